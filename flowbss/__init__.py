@@ -1,0 +1,27 @@
+"""Blind source separation for microphone recordings, as a dataflow graph."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from flowbss.errors import FlowbssError, FlowbssWarning, InputError
+
+if TYPE_CHECKING:
+    from flowbss.engine.graph import Graph
+    from flowbss.separation.demix import demix
+    from flowbss.shortcut import separate
+
+__version__ = "0.1.0"
+__all__ = ["FlowbssError", "FlowbssWarning", "Graph", "InputError", "demix", "separate"]
+
+_HOMES = {"Graph": "engine.graph", "demix": "separation.demix", "separate": "shortcut"}
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that `flowbss --help` does not wait for numba."""
+    if name not in _HOMES:
+        raise AttributeError(f"module 'flowbss' has no attribute '{name}'")
+    return getattr(import_module(f"flowbss.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

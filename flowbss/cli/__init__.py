@@ -1,0 +1,52 @@
+"""The command line. Commands import the engine when they run, so that `--help` is instant."""
+
+import signal
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from flowbss import __version__
+from flowbss.cli import check, demo, graphs, nodes, run, separate
+from flowbss.errors import FlowbssError, FlowbssWarning, InputError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (demo.demo, separate.separate, run.run, check.check, nodes.nodes, graphs.graphs):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"flowbss {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit."),
+    ] = False,
+) -> None:
+    """Separate overlapping sounds that were recorded with a few microphones. Start with: flowbss demo"""
+
+
+def main() -> None:
+    signal.signal(
+        signal.SIGTERM, signal.default_int_handler
+    )  # so that a stopped run cleans up, as after Ctrl-C
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", FlowbssWarning)
+        warnings.showwarning = lambda message, *_, **__: print(f"Warning: {message}", file=sys.stderr)
+        try:
+            app(prog_name="flowbss")
+        except FlowbssError as error:
+            print(error, file=sys.stderr)
+            sys.exit(2 if isinstance(error, InputError) else 1)

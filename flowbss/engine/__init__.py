@@ -1,0 +1,1 @@
+"""Stream types, nodes, graph files, checking and scheduling. Knows no audio algorithm."""

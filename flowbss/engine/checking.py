@@ -1,0 +1,90 @@
+"""The checks that need no audio: parameters, links and cycles."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import networkx
+
+from flowbss.engine.arguments import UNSET
+from flowbss.engine.faults import Fault, Place, find, unknown
+from flowbss.engine.node import Node
+from flowbss.engine.parameters import REQUIRED, declared
+from flowbss.engine.tree import Item
+from flowbss.engine.wiring import Step, Wiring
+
+
+@dataclass
+class Checked:
+    step: Step
+    node: Node
+    places: dict[str, Place]
+    """Where each parameter that does not have its default was stated."""
+    sound: bool
+    """False if a default stands in for a value that is wrong or not yet known."""
+
+
+def apply_settings(wiring: Wiring, settings: Mapping[str, Any]) -> None:
+    """Each key is `node.PARAMETER`, or `Type.PARAMETER` for every node of that type."""
+    for key, value in settings.items():
+        target, _, name = key.rpartition(".")
+        place = Place(f"setting {key}")
+        steps = [step for step in wiring.steps.values() if step.name.lower() == target.lower()]
+        steps = steps or [
+            step for step in wiring.steps.values() if step.type.__name__.lower() == target.lower()
+        ]
+        if not steps:
+            problem = unknown("node", target, wiring.steps) if target else "write it as node.PARAMETER"
+            wiring.faults.append(Fault(place, problem))
+        for step in steps:
+            step.stated[find(name, step.stated) or name] = Item(value, place)
+
+
+def check(wiring: Wiring) -> list[Checked]:
+    """The steps, each after those that feed it. Faults are added to the wiring's."""
+    exposed = set(wiring.open_ports.inputs.values())
+    for step in wiring.steps.values():
+        for name, kind in step.type.inputs.items():
+            if name not in step.feeds and (step.name, name, kind) not in exposed:
+                wiring.faults.append(Fault(step.place, f"nothing is linked to the input {step.name}.{name}"))
+            elif feed := step.feeds.get(name):
+                start, place = feed
+                if not issubclass(start.type, kind) and not issubclass(kind, start.type):
+                    problem = f"{start} gives {start.type.kind}, but {step.name}.{name} takes {kind.kind}"
+                    wiring.faults.append(Fault(place, problem))
+                    step.feeds[name] = None
+    return [_configure(step, wiring.faults) for step in _ordered(wiring)]
+
+
+def _ordered(wiring: Wiring) -> list[Step]:
+    graph: networkx.DiGraph[str] = networkx.DiGraph()
+    graph.add_nodes_from(wiring.steps)
+    for step in wiring.steps.values():
+        graph.add_edges_from(
+            (feed[0].step, step.name, {"place": feed[1]}) for feed in step.feeds.values() if feed
+        )
+    while not networkx.is_directed_acyclic_graph(graph):
+        cycle = [edge[:2] for edge in networkx.find_cycle(graph)]
+        names = " -> ".join([start for start, _ in cycle] + [cycle[0][0]])
+        last = max(graph.edges[edge]["place"] for edge in cycle)
+        wiring.faults.append(Fault(last, f"these links form a cycle: {names}"))
+        graph.remove_edges_from(cycle)
+    return [wiring.steps[name] for name in networkx.topological_sort(graph)]
+
+
+def _configure(step: Step, faults: list[Fault]) -> Checked:
+    parameters = declared(step.type)
+    values, places = {}, {}
+    for key, (value, place) in step.stated.items():
+        if not (name := find(key, parameters)):
+            faults.append(Fault(place, f"{step.name}: {unknown('parameter', key, parameters)}"))
+        elif value is not UNSET:
+            try:
+                values[name], places[name] = parameters[name].convert(value), place
+            except ValueError as error:
+                faults.append(Fault(place, f"{step.name}.{name} {error}"))
+    missing = [name for name, each in parameters.items() if each.default is REQUIRED and name not in values]
+    for name in missing:
+        if not find(name, step.stated):
+            faults.append(Fault(step.place, f"{step.name} needs the parameter {name}"))
+    return Checked(step, step.type(**values), places, sound=not missing and len(values) == len(step.stated))

@@ -1,0 +1,160 @@
+"""The layout of a graph file: which keys it has, and what shape each one takes."""
+
+import re
+from dataclasses import dataclass, field
+from importlib.resources import files
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from flowbss.engine.faults import Fault, GraphError, Place, find, unknown
+from flowbss.engine.tree import Item, read_tree
+from flowbss.errors import InputError
+
+VERSION = "1"
+KEYS = ("version", "description", "args", "inputs", "outputs", "nodes", "links")
+_NAME = re.compile(r"\w+(?:-\w+)*")
+_END = re.compile(rf"({_NAME.pattern})(?:\.(\w+))?")
+
+
+class End(NamedTuple):
+    """One end of a link, as written: `node` or `node.PORT`."""
+
+    node: str
+    port: str | None
+    place: Place
+    through: bool = False
+    """Whether it is in the middle of a chain, and so stands for an input and an output."""
+
+
+class Entry(NamedTuple):
+    type: str | None
+    values: dict[str, Item]
+    """Each is None, text or a list of texts."""
+    place: Place
+
+
+@dataclass
+class Document:
+    path: Path
+    name: str
+    description: str = ""
+    args: dict[str, Item] = field(default_factory=dict)
+    inputs: dict[str, End] = field(default_factory=dict)
+    outputs: dict[str, End] = field(default_factory=dict)
+    nodes: dict[str, Entry] = field(default_factory=dict)
+    links: list[tuple[End, End]] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+
+
+def shipped_graphs() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(Path(str(files("flowbss_graphs"))).glob("*.yaml"))}
+
+
+def locate(graph: str | Path) -> Path:
+    """A shipped graph's name wins over a file of that name; write ./name for the file."""
+    shipped = shipped_graphs()
+    if isinstance(graph, str) and (name := find(graph, shipped)):
+        return shipped[name]
+    path = Path(graph)
+    if isinstance(graph, str) and _NAME.fullmatch(graph) and not path.is_file():
+        raise InputError(unknown("graph", graph, shipped))
+    return path
+
+
+def read_document(path: Path) -> Document:
+    document = Document(path, path.name if path in shipped_graphs().values() else str(path))
+    root = read_tree(path, document.name, document.faults)
+    if not isinstance(root.value, dict):
+        raise GraphError(
+            [Fault(root.place, "a graph file is a mapping with the keys version, nodes and links")]
+        )
+    _Reader(document).read(root)
+    return document
+
+
+class _Reader:
+    def __init__(self, document: Document) -> None:
+        self._document = document
+
+    def _fault(self, place: Place, message: str) -> None:
+        self._document.faults.append(Fault(place, message))
+
+    def read(self, root: Item) -> None:
+        top = dict.fromkeys(KEYS, Item(None, root.place))
+        for key, item in root.value.items():
+            if key.lower() in top:
+                top[key.lower()] = item
+            else:
+                self._fault(item.place, unknown("key", key, KEYS))
+        self._version(top["version"])
+        document = self._document
+        document.description = " ".join(self._shaped(top["description"], str, "description is text").split())
+        document.args = {
+            name: self._value(name, item) for name, item in self._named(top["args"], "args").items()
+        }
+        for key, ports in (("inputs", document.inputs), ("outputs", document.outputs)):
+            for name, item in self._named(top[key], key).items():
+                if end := self._end(self._shaped(item, str, f"{name} is one node.PORT"), item.place):
+                    ports[name.upper()] = end
+        document.nodes = {
+            name: self._node(name, item) for name, item in self._named(top["nodes"], "nodes").items()
+        }
+        if not top["nodes"].value:
+            self._fault(top["nodes"].place, "the graph has no nodes")
+        for item in self._shaped(top["links"], list, "links is a list, with '- ' before each chain"):
+            self._chain(item)
+
+    def _version(self, item: Item) -> None:
+        if item.value not in (None, VERSION):
+            shown = f"version {item.value}" if isinstance(item.value, str) else "this version"
+            raise GraphError(
+                [Fault(item.place, f"{shown} is not known; this flowbss reads version {VERSION}")]
+            )
+
+    def _shaped(self, item: Item, shape: type, rule: str) -> Any:
+        if isinstance(item.value, shape):
+            return item.value
+        if item.value is not None:
+            self._fault(item.place, rule)
+        return shape()
+
+    def _named(self, item: Item, key: str) -> dict[str, Item]:
+        entries: dict[str, Item] = self._shaped(
+            item, dict, f"{key} is a mapping, with 'name: ...' on each line"
+        )
+        for name, entry in entries.items():
+            if not _NAME.fullmatch(name):
+                self._fault(entry.place, f"'{name}' cannot be a name; use letters, digits and _")
+        return entries
+
+    def _value(self, name: str, item: Item) -> Item:
+        if isinstance(item.value, list) and all(isinstance(each.value, str) for each in item.value):
+            return Item([each.value for each in item.value], item.place)
+        if isinstance(item.value, list | dict):
+            raise GraphError(
+                [*self._document.faults, Fault(item.place, f"{name} takes a value or a list of values")]
+            )
+        return item
+
+    def _node(self, name: str, item: Item) -> Entry:
+        values = dict(item.value) if isinstance(item.value, dict) else {}
+        kind = values.pop(find("type", values) or "", Item(None, item.place))
+        if not isinstance(kind.value, str):
+            self._fault(item.place, f"node '{name}' needs a type, as in {name}: {{type: MultiFFT}}")
+            return Entry(None, {}, item.place)
+        return Entry(kind.value, {key: self._value(key, each) for key, each in values.items()}, kind.place)
+
+    def _chain(self, item: Item) -> None:
+        if not isinstance(item.value, str) or "->" not in item.value:
+            self._fault(item.place, "a link is written as: from -> to")
+            return
+        ends = [self._end(word, item.place) for word in item.value.split("->")]
+        ends[1:-1] = [end and end._replace(through=True) for end in ends[1:-1]]
+        self._document.links += [(start, end) for start, end in pairwise(ends) if start and end]
+
+    def _end(self, word: str, place: Place) -> End | None:
+        if match := _END.fullmatch(word.strip()):
+            return End(match[1], match[2], place)
+        self._fault(place, f"expected a node or node.PORT, but found '{word.strip()}'")
+        return None

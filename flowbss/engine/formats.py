@@ -1,0 +1,102 @@
+"""What flows down a link. A format's class is the type of a port."""
+
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any, ClassVar, Protocol, Self
+
+import numpy as np
+
+from flowbss.arrays import Array
+
+
+@dataclass(frozen=True)
+class Format:
+    """A stream is a run of items, along the last axis of each block."""
+
+    kind: ClassVar[str] = "samples or spectra"
+    dtype: ClassVar[type[np.generic]] = np.float32
+
+    rate: int
+    channels: int
+    origin: str = field(compare=False)
+    """The recording's name, for messages."""
+
+    @property
+    def hop(self) -> float:
+        """Samples from one item to the next."""
+        return 1
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of one item."""
+        return (self.channels,)
+
+    def items(self, seconds: float) -> int:
+        return round(seconds * self.rate / self.hop)
+
+    def seconds(self, items: float) -> float:
+        return items * self.hop / self.rate
+
+    def exact_items(self, seconds: Fraction) -> int | None:
+        """How many items a whole stream of this duration must have, if that is fixed."""
+        return None
+
+    def with_channels(self, channels: int) -> Self:
+        return replace(self, channels=channels)
+
+
+@dataclass(frozen=True)
+class SampleFormat(Format):
+    """Blocks are float32 (channel, sample)."""
+
+    kind = "samples"
+
+    def __str__(self) -> str:
+        return f"samples at {self.rate} Hz"
+
+    def exact_items(self, seconds: Fraction) -> int:
+        return round(seconds * self.rate)
+
+
+class Transform(Protocol):
+    """How spectra were made, and so how to undo it."""
+
+    @property
+    def length(self) -> int: ...
+    @property
+    def hop(self) -> float: ...
+    @property
+    def bins(self) -> int: ...
+    @property
+    def invertible(self) -> bool: ...
+    def frequencies(self, rate: int) -> Array: ...
+    def synthesiser(self, channels: int) -> Any: ...
+
+
+@dataclass(frozen=True)
+class SpectrumFormat(Format):
+    """Blocks are complex64 (channel, bin, frame)."""
+
+    kind = "spectra"
+    dtype = np.complex64
+
+    transform: Transform
+
+    def __str__(self) -> str:
+        return f"spectra at {self.rate} Hz ({self.transform})"
+
+    @property
+    def hop(self) -> float:
+        return self.transform.hop
+
+    @property
+    def length(self) -> int:
+        return self.transform.length
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (self.channels, self.transform.bins)
+
+    @property
+    def frequencies(self) -> Array:
+        return self.transform.frequencies(self.rate)

@@ -1,0 +1,76 @@
+"""A graph as programs use it: load, adjust, check, run."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, Self
+
+from flowbss.engine.arguments import bind
+from flowbss.engine.checking import Checked, apply_settings, check
+from flowbss.engine.document import Document, locate, read_document
+from flowbss.engine.faults import Fault, GraphError, Place
+from flowbss.engine.negotiation import Negotiation, faults_with_any_recording, require_distinct_files
+from flowbss.engine.node import Node
+from flowbss.engine.registry import node_types
+from flowbss.engine.scheduler import Scheduler
+from flowbss.engine.tree import Item
+from flowbss.engine.wiring import Wiring
+
+
+class Graph:
+    """Nodes and links, read from a YAML file. A graph never changes, and can be run any number of times."""
+
+    def __init__(
+        self, document: Document, types: Mapping[str, type[Node]], settings: Mapping[str, Any]
+    ) -> None:
+        self._document, self._types, self._settings = document, types, settings
+
+    @staticmethod
+    def load(graph: str | Path, nodes: Iterable[type[Node]] = ()) -> "Graph":
+        """Read a shipped graph by name, or a file. `nodes` are classes of your own that it may use.
+
+        Raises InputError with every fault that it has.
+        """
+        loaded = read_graph(graph, nodes)
+        loaded._checked({}, running=False)
+        return loaded
+
+    def set(self, settings: Mapping[str, Any]) -> Self:
+        """A copy with other parameters, as in `graph.set({"separate.MAX_ITERATION": 50})`."""
+        return type(self)(self._document, self._types, {**self._settings, **settings})
+
+    def run(self, /, **args: Any) -> dict[str, Any]:
+        """Run to the end of the input. Gives each sink's result by its node's name: an array, or paths."""
+        return schedule(self, args).run()
+
+    def _checked(self, args: Mapping[str, Any], running: bool) -> list[Checked]:
+        faults: list[Fault] = []
+        here = Place(self._document.name)
+        given = {name: Item(value, Place(f"arg {name}")) for name, value in args.items()}
+        wiring = Wiring(
+            self._document, bind(self._document, given, faults, here if running else None), self._types
+        )
+        apply_settings(wiring, self._settings)
+        steps = check(wiring)
+        faults += wiring.faults
+        if running and wiring.open_ports.inputs:
+            faults.append(Fault(here, "this graph has inputs, so it can only run as a node of another"))
+        if faults or not running:
+            faults += faults_with_any_recording(steps)
+        if faults:
+            raise GraphError(faults)
+        return steps
+
+
+def read_graph(graph: str | Path, nodes: Iterable[type[Node]] = ()) -> Graph:
+    """Unchecked, so that `schedule` can report the file's faults together with those of args and settings."""
+    return Graph(read_document(locate(graph)), node_types() | {node.__name__: node for node in nodes}, {})
+
+
+def schedule(graph: Graph, args: Mapping[str, Any]) -> Scheduler:
+    """Check the graph against these args and its recordings' formats, and make it ready to run."""
+    steps = graph._checked(args, running=True)
+    negotiation = Negotiation(steps)
+    if negotiation.faults:
+        raise GraphError(negotiation.faults)
+    require_distinct_files(steps)
+    return Scheduler(steps, negotiation.formats)

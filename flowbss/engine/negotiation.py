@@ -1,0 +1,144 @@
+"""Passing formats downstream, and finding where they disagree."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from flowbss.engine.checking import Checked
+from flowbss.engine.faults import Fault, ParameterError
+from flowbss.engine.formats import Format, SampleFormat
+from flowbss.engine.length import Length
+from flowbss.engine.parameters import declared
+from flowbss.engine.wiring import Port
+from flowbss.errors import InputError
+
+_COMMON_RATES = (16000, 48000, 44100, 8000, 96000)
+_COMMON_CHANNELS = (2, 64, 1)
+
+
+class Negotiation:
+    """With a `stand_in`, no recording is opened: every source is taken to have that format."""
+
+    def __init__(self, steps: list[Checked], stand_in: SampleFormat | None = None) -> None:
+        self.formats: dict[Port, Format] = {}
+        self.faults: list[Fault] = []
+        self._steps = {each.step.name: each for each in steps}
+        self._stand_in = stand_in
+        for each in steps:
+            self._negotiate(each)
+
+    def _negotiate(self, checked: Checked) -> None:
+        step = checked.step
+        outputs = [Port(step.name, *port) for port in step.type.outputs.items()]
+        if self._stand_in and not step.type.inputs:
+            self.formats |= {
+                port: self._stand_in for port in outputs if isinstance(self._stand_in, port.type)
+            }
+            return
+        formats = self._inputs(checked)
+        if formats is None:
+            return
+        if formats:
+            self._inherit(checked, formats[0])
+        try:
+            result = checked.node.negotiate(*formats)
+        except InputError as error:
+            named = error.parameter if isinstance(error, ParameterError) else ""
+            if not named and not self._stand_in:
+                raise  # the recording is at fault, and not the graph
+            if checked.sound:
+                text = f"{step.name}{'.' if named else ': '}{error}"
+                self.faults.append(Fault(checked.places.get(named, step.place), text))
+        except Exception:
+            if checked.sound:  # otherwise it only missed a value that is reported already
+                raise
+        else:
+            self.formats |= zip(outputs, result if isinstance(result, tuple) else [result], strict=False)
+
+    def _inputs(self, checked: Checked) -> list[Format] | None:
+        step = checked.step
+        found: list[tuple[Port, Format]] = []
+        for name, kind in step.type.inputs.items():
+            if not (feed := step.feeds.get(name)) or feed[0] not in self.formats:
+                return None
+            port, place = feed
+            given = self.formats[port]
+            if not isinstance(given, kind):
+                problem = f"{port} gives {given.kind}, but {step.name}.{name} takes {kind.kind}"
+            elif found and given.with_channels(1) != found[0][1].with_channels(1):
+                problem = (
+                    f"{step.name} cannot align {found[0][1]} from {found[0][0]} with {given} from {port}"
+                )
+            else:
+                found.append((port, given))
+                continue
+            self.faults.append(Fault(place, problem))
+            return None
+        return [given for _, given in found]
+
+    def _inherit(self, checked: Checked, given: Format) -> None:
+        for name, parameter in declared(checked.step.type).items():
+            if not parameter.inherits or name not in checked.places:
+                continue
+            stated, actual = getattr(checked.node, name), getattr(given, parameter.inherits)
+            if stated is None or actual == (
+                stated.samples(given.rate) if isinstance(stated, Length) else stated
+            ):
+                continue
+            origin = self._origin(checked, parameter.inherits, actual)
+            if isinstance(stated, Length) and any(each == stated for each in vars(origin.node).values()):
+                continue  # the same duration, which the origin rounded in its own way
+            if origin.sound or not origin.step.type.inputs:
+                problem = f"{checked.step.name}.{name} is {stated}, but {origin.step.name} gives {actual:g}"
+                self.faults.append(Fault(checked.places[name], f"{problem}; leave it out to inherit it"))
+
+    def _origin(self, checked: Checked, attribute: str, value: object) -> Checked:
+        """The step furthest upstream that hands this value down."""
+        for feed in checked.step.feeds.values():
+            if feed and getattr(self.formats.get(feed[0]), attribute, None) == value:
+                return self._origin(self._steps[feed[0].step], attribute, value)
+        return checked
+
+
+def faults_with_any_recording(steps: list[Checked]) -> list[Fault]:
+    """None if some recording suits the graph, and otherwise those with the one that suits it best."""
+    best: list[Fault] | None = None
+    for stand_in in _stand_ins(steps):
+        faults = Negotiation(steps, stand_in).faults
+        if not faults:
+            return []
+        best = faults if best is None or len(faults) < len(best) else best
+    return best or []
+
+
+def _stand_ins(steps: list[Checked]) -> Iterator[SampleFormat]:
+    stated = [
+        getattr(each.node, name)
+        for each in steps
+        for name, parameter in declared(each.step.type).items()
+        if parameter.inherits == "rate" and name in each.places
+    ]
+    for rate in dict.fromkeys([*filter(None, stated[:4]), *_COMMON_RATES]):
+        for channels in _COMMON_CHANNELS:
+            yield SampleFormat(rate, channels, "the recording")
+
+
+def require_distinct_files(steps: list[Checked]) -> None:
+    """Refuse a run that would overwrite what it reads, or write one file twice."""
+    read = {_identity(path) for each in steps for path in each.node.files_read}
+    writers: dict[object, str] = {}
+    for each in steps:
+        for path in each.node.files_written:
+            if _identity(path) in read:
+                raise InputError(f"{path} is an input, and a result would replace it. Choose another output.")
+            if (other := writers.setdefault(_identity(path), each.step.name)) != each.step.name:
+                raise InputError(
+                    f"{other} and {each.step.name} would both write {path}. Give each its own NAME."
+                )
+
+
+def _identity(path: Path) -> object:
+    try:
+        status = path.stat()
+    except OSError:
+        return path.absolute()
+    return status.st_dev, status.st_ino

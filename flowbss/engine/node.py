@@ -1,0 +1,64 @@
+"""What a node declares, and the calls that the scheduler makes on it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, ClassVar
+
+from flowbss.engine.formats import Format
+from flowbss.engine.parameters import REQUIRED, declared
+
+
+class Node:
+    """A step in a graph. Declare `inputs`, `outputs` and parameters, and write `process`.
+
+    Life: `negotiate`, `open`, `process` for each packet, `flush`, `finish`, and always `close`.
+    Formats and blocks come in the order of `inputs`; a node with several outputs returns tuples.
+    """
+
+    inputs: ClassVar[Mapping[str, type[Format]]] = {}
+    outputs: ClassVar[Mapping[str, type[Format]]] = {}
+
+    files_read: Sequence[Path] = ()
+    files_written: Sequence[Path] = ()
+    """Set in `negotiate`, so that a graph that would overwrite its own input is refused."""
+
+    def __init__(self, **values: Any) -> None:
+        for name, each in declared(type(self)).items():
+            if name in values:
+                setattr(self, name, values[name])
+            elif each.default is not REQUIRED:
+                setattr(self, name, None if each.default is None else each.convert(each.default))
+
+    def negotiate(self, *formats: Any, **_: Any) -> Any:
+        """Give the output's format, or raise InputError. It may be called again, so start nothing."""
+        return formats[0] if self.outputs else None
+
+    def latency(self) -> float:
+        """None."""
+        return 0.0
+
+    def open(self) -> None:
+        """Acquire what the run needs. Heavy imports belong here."""
+
+    process: Callable[..., Any]
+    """Take one read-only block for each input, all of the same span. Give a new block, or None for now."""
+
+    def flush(self) -> Any:
+        """The inputs have ended: give whatever was held back."""
+
+    def finish(self) -> Any:
+        """Every node has flushed without fault. Gives the node's entry in the run's results."""
+
+    def close(self) -> None:
+        """Release everything, and undo what is unfinished. Called even if `open` failed."""
+
+
+class Source(Node):
+    """A node with no inputs and one output. The scheduler reads from it."""
+
+    seconds: float | None = None
+    """The stream's duration, if `negotiate` could tell; only progress bars rely on it."""
+
+    def read(self, items: int) -> Any:
+        """Up to `items` more items, or None at the end."""
+        raise NotImplementedError

@@ -1,0 +1,94 @@
+"""Streaming packets through a checked graph.
+
+One thread sweeps the stages in order after each packet from a source. A packet may hold one frame or
+thousands, which is the whole difference between a microphone and a file.
+"""
+
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from fractions import Fraction
+from typing import Any, cast
+
+from flowbss.engine.checking import Checked
+from flowbss.engine.formats import Format
+from flowbss.engine.node import Source
+from flowbss.engine.stage import Outlet, Stage
+from flowbss.engine.wiring import Port
+from flowbss.errors import FlowbssError
+
+PACKET = 1 << 16  # samples: enough to hide Python's cost, few enough to stay in the cache
+
+Progress = Callable[[float, float | None], None]
+"""Is told how many seconds are done, and of how many."""
+
+
+class Scheduler:
+    def __init__(self, steps: list[Checked], formats: Mapping[Port, Format]) -> None:
+        outlets = {port: Outlet(format) for port, format in formats.items()}
+        self.stages: dict[str, Stage] = {}
+        for each in steps:
+            step = each.step
+            feeds = [feed[0] for name in step.type.inputs if (feed := step.feeds[name])]
+            own = [outlets[Port(step.name, *port)] for port in step.type.outputs.items()]
+            feeders = [(self.stages[port.step], outlets[port]) for port in feeds]
+            self.stages[step.name] = Stage(step.name, each.node, own, feeders)
+        self._sources = [stage for stage in self.stages.values() if not stage.queues]
+        self._others = [stage for stage in self.stages.values() if stage.queues]
+
+    def run(self, progress: Progress | None = None, packet: int = PACKET) -> dict[str, Any]:
+        """Gives what each node's `finish` returned, by node name."""
+        with ExitStack() as closing:
+            for stage in self.stages.values():
+                closing.callback(stage.call, stage.node.close)
+                stage.call(stage.node.open)
+            while running := [stage for stage in self._sources if not stage.ended]:
+                # The source that is furthest behind goes first, so that none runs away from the others.
+                self._read(min(running, key=_seconds_sent), packet)
+                self._sweep(packet)
+                if progress:
+                    progress(*self._progress())
+            results = {name: stage.call(stage.node.finish) for name, stage in self.stages.items()}
+        return {name: result for name, result in results.items() if result is not None}
+
+    def _read(self, source: Stage, packet: int) -> None:
+        block = source.call(cast(Source, source.node).read, packet)
+        if block is not None:
+            source.send(block)
+            return
+        outlet = source.outlets[0]
+        source.limit(outlet.position * Fraction(outlet.format.hop) / outlet.format.rate)
+        source.end()
+        for stage in self._others:
+            durations = [each.duration for each in stage.upstream if each.duration is not None]
+            if len(durations) == len(stage.upstream):
+                stage.limit(max(durations))
+
+    def _sweep(self, packet: int) -> None:
+        for stage in self._others:
+            if stage.ended:
+                continue
+            stage.advance()
+            for queue in stage.queues:
+                if queue.waiting and queue.format.seconds(queue.waiting - 2) > self._room(stage, packet):
+                    late = min(
+                        zip(stage.queues, stage.upstream, strict=True), key=lambda pair: pair[0].waiting
+                    )
+                    raise FlowbssError(
+                        f"{stage.name} has waited too long for {late[1].name}: "
+                        "a node on that branch holds back more than the latency that it declares."
+                    )
+
+    def _room(self, stage: Stage, packet: int) -> float:
+        """The seconds that a queue may hold: twice what the slowest branch and one packet account for."""
+        longest = max(source.outlets[0].format.seconds(packet) for source in self._sources)
+        return 2 * (stage.input_delay + longest)
+
+    def _progress(self) -> tuple[float, float | None]:
+        ends = [stage.queues[0] for stage in self._others if not stage.outlets]
+        totals = [cast(Source, stage.node).seconds or 0 for stage in self._sources]
+        done = min((queue.format.seconds(queue.position) for queue in ends), default=0)
+        return done, max(totals) if all(totals) else None
+
+
+def _seconds_sent(stage: Stage) -> float:
+    return stage.outlets[0].format.seconds(stage.outlets[0].position)

@@ -1,0 +1,101 @@
+"""A node at work: its queues, its clock, and the checks on what it gives."""
+
+import time
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from flowbss.arrays import Array
+from flowbss.engine.formats import Format
+from flowbss.engine.node import Node
+from flowbss.engine.queue import Queue
+from flowbss.errors import FlowbssError
+
+
+class Outlet:
+    """An output port. It holds samples to the recording's length, so no node has to know that length."""
+
+    def __init__(self, format: Format) -> None:
+        self.format = format
+        self.queues: list[Queue] = []
+        self.position = 0
+        self.length: int | None = None
+
+    def send(self, block: Array) -> None:
+        packet = block.astype(self.format.dtype, copy=False)
+        packet = packet[..., : None if self.length is None else max(0, self.length - self.position)]
+        packet.flags.writeable = False  # every branch gets the same memory
+        self.position += packet.shape[-1]
+        if packet.shape[-1]:
+            for queue in self.queues:
+                queue.put(packet)
+
+    def end(self) -> None:
+        if self.length is not None and self.position < self.length:
+            self.send(np.zeros((*self.format.shape, self.length - self.position)))
+        for queue in self.queues:
+            queue.ended = True
+
+
+class Stage:
+    def __init__(
+        self, name: str, node: Node, outlets: list[Outlet], feeders: list[tuple["Stage", Outlet]]
+    ) -> None:
+        self.name, self.node, self.outlets = name, node, outlets
+        self.upstream = [stage for stage, _ in feeders]
+        self.queues = [Queue(outlet.format) for _, outlet in feeders]
+        for (_, outlet), queue in zip(feeders, self.queues, strict=True):
+            outlet.queues.append(queue)
+        self.input_delay: float = max((stage.delay for stage in self.upstream), default=0.0)
+        self.delay: float = self.input_delay + node.latency()
+        """How far the output may lag behind the sources, in seconds."""
+        self.duration: Fraction | None = None
+        self.ended = False
+        self.busy = 0.0
+        """Seconds spent in the node."""
+
+    def call(self, method: Callable[..., Any], *arguments: Any) -> Any:
+        start = time.perf_counter()
+        try:
+            return method(*arguments)
+        except FlowbssError:
+            raise
+        except Exception as error:
+            raise FlowbssError(f"{self.name} ({type(self.node).__name__}) failed: {error!r}") from error
+        finally:
+            self.busy += time.perf_counter() - start
+
+    def advance(self) -> None:
+        """Process the span that every input has, and flush once all have ended."""
+        running = [queue.waiting for queue in self.queues if not queue.ended]
+        if count := min(running) if running else max(queue.waiting for queue in self.queues):
+            self.send(self.call(self.node.process, *(queue.take(count) for queue in self.queues)))
+        if not running:
+            self.end()
+
+    def send(self, result: Any) -> None:
+        if result is None:
+            return
+        for outlet, block in zip(self.outlets, result if len(self.outlets) > 1 else [result], strict=False):
+            if block is None:
+                continue
+            if not isinstance(block, np.ndarray) or block.shape[:-1] != outlet.format.shape:
+                expected, found = (
+                    ", ".join(map(str, outlet.format.shape)),
+                    getattr(block, "shape", type(block)),
+                )
+                raise FlowbssError(f"{self.name} gave {found} where its format says ({expected}, time)")
+            outlet.send(block)
+
+    def limit(self, duration: Fraction) -> None:
+        self.duration = duration
+        for outlet in self.outlets:
+            outlet.length = outlet.format.exact_items(duration)
+
+    def end(self) -> None:
+        self.send(self.call(self.node.flush))
+        for outlet in self.outlets:
+            outlet.end()
+        self.ended = True

@@ -1,0 +1,144 @@
+"""From a graph file, its args and the files that it includes to one flat set of linked steps."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from flowbss.engine.arguments import bind, substitute
+from flowbss.engine.document import Document, End, Entry, read_document
+from flowbss.engine.faults import Fault, GraphError, Place, find, unknown
+from flowbss.engine.formats import Format
+from flowbss.engine.node import Node
+from flowbss.engine.tree import Item
+
+MOST_NODES = 1000
+MOST_NESTING = 16
+
+
+class Port(NamedTuple):
+    step: str
+    name: str
+    type: type[Format]
+
+    def __str__(self) -> str:
+        return f"{self.step}.{self.name}"
+
+
+@dataclass
+class Step:
+    """A node as the graph places it. Nodes of an included graph are named outer.inner."""
+
+    name: str
+    type: type[Node]
+    place: Place
+    stated: dict[str, Item]
+    feeds: dict[str, tuple[Port, Place] | None] = field(default_factory=dict)
+    """For each linked input, the output that feeds it; None where the link is at fault."""
+
+
+class _Face(NamedTuple):
+    """The ports that a node or an included graph shows to links. None stands for one that is at fault."""
+
+    inputs: Mapping[str, Port | None]
+    outputs: Mapping[str, Port | None]
+
+
+class Wiring:
+    def __init__(self, document: Document, args: Mapping[str, Item], types: Mapping[str, type[Node]]) -> None:
+        self.steps: dict[str, Step] = {}
+        self.faults: list[Fault] = []
+        self._types = types
+        self._placed = 0
+        self.open_ports = self._graph(document, args, "", ())
+
+    def _graph(
+        self, document: Document, args: Mapping[str, Item], prefix: str, within: tuple[Path, ...]
+    ) -> _Face:
+        self.faults += document.faults
+        within = (*within, document.path.resolve())
+        faces: dict[str, _Face | None] = {}
+        for name, entry in document.nodes.items():
+            self._placed += 1
+            if self._placed > MOST_NODES:
+                raise GraphError([Fault(entry.place, f"a graph can have {MOST_NODES} nodes at most")])
+            stated = {key: substitute(item, args, self.faults) for key, item in entry.values.items()}
+            entry = entry._replace(values=stated)
+            if entry.type and entry.type.lower().endswith((".yaml", ".yml")):
+                faces[name] = self._include(document.path.parent / entry.type, entry, prefix + name, within)
+            else:
+                faces[name] = self._node(entry, prefix + name)
+        for start, end in document.links:
+            self._link(self._port(start, faces, "output"), self._port(end, faces, "input"), end.place)
+        return _Face(
+            {name: self._port(end, faces, "input") for name, end in document.inputs.items()},
+            {name: self._port(end, faces, "output") for name, end in document.outputs.items()},
+        )
+
+    def _node(self, entry: Entry, name: str) -> _Face | None:
+        if entry.type is None:
+            return None
+        if not (found := find(entry.type, self._types)):
+            self.faults.append(Fault(entry.place, f"{name}: {unknown('node type', entry.type, self._types)}"))
+            return None
+        kind = self._types[found]
+        self.steps[name] = Step(name, kind, entry.place, entry.values)
+        return _Face(
+            *(
+                {key: Port(name, key, each) for key, each in side.items()}
+                for side in (kind.inputs, kind.outputs)
+            )
+        )
+
+    def _include(self, path: Path, entry: Entry, name: str, within: tuple[Path, ...]) -> _Face | None:
+        if not path.is_file():
+            problem = f"there is no graph file {path}"
+        elif path.resolve() in within:
+            problem = f"{entry.type} includes itself"
+        elif len(within) >= MOST_NESTING:
+            problem = f"graphs can be nested {MOST_NESTING} deep at most"
+        else:
+            try:
+                inner = read_document(path)
+            except GraphError as error:
+                self.faults += error.faults
+                return None
+            return self._graph(inner, bind(inner, entry.values, self.faults, entry.place), name + ".", within)
+        self.faults.append(Fault(entry.place, f"{name}: {problem}"))
+        return None
+
+    def _port(self, end: End, faces: Mapping[str, _Face | None], side: str) -> Port | None:
+        if not (node := find(end.node, faces)):
+            self.faults.append(Fault(end.place, unknown("node", end.node, faces)))
+            return None
+        if (face := faces[node]) is None:
+            return None
+        ports, others = (face.inputs, face.outputs) if side == "input" else (face.outputs, face.inputs)
+        if end.port and (name := find(end.port, ports)):
+            return ports[name]
+        # In `a -> b.GUIDE -> c`, the name is the way in, and b's only output is the way out.
+        passing = end.through and find(end.port or "", others)
+        if len(ports) == 1 and (passing or not end.port):
+            return next(iter(ports.values()))
+        if not ports:
+            problem = f"{node} has no {side}"
+        elif end.port and not passing:
+            problem = f"{node}: {unknown(f'{side} port', end.port, ports)}"
+        else:
+            problem = f"{node} has several {side}s; write {' or '.join(f'{node}.{name}' for name in ports)}"
+        self.faults.append(Fault(end.place, problem))
+        if side == "input":  # so that the same slip is not reported again as an unlinked input
+            for port in filter(None, ports.values()):
+                self.steps[port.step].feeds.setdefault(port.name, None)
+        return None
+
+    def _link(self, start: Port | None, end: Port | None, place: Place) -> None:
+        if end is None:
+            return
+        feeds = self.steps[end.step].feeds
+        if earlier := feeds.get(end.name):
+            self.faults.append(
+                Fault(place, f"{end} is already fed by {earlier[0]} on line {earlier[1].line}")
+            )
+        else:
+            feeds[end.name] = (start, place) if start else None

@@ -1,0 +1,195 @@
+"""The loops that all per-bin demixing methods spend their time in.
+
+`packed` is float32 (block, channel, frame, real/imaginary, lane): a block of sixteen bins lies together,
+so it stays in the cache between the steps of an iteration. Matrices are complex64 (row, column, bin).
+Each kernel works on the blocks or frames from `first` to `last`, which is how threads share it.
+"""
+
+import numpy as np
+
+from flowbss.arrays import Array, Matrices
+from flowbss.kernels.compiler import kernel
+from flowbss.kernels.lanes import LANES, conj, imag, join, larger, load, power, real, spread, sqrt, store
+from flowbss.kernels.tickets import START, next_part
+
+# Added to a covariance's diagonal, as a share of its mean: about what float32 has lost anyway.
+LOADING = 1e-6
+TINY = 1e-12
+
+
+@kernel
+def apply(filters: Matrices, spectra: Array, out: Array, first: int, last: int) -> None:
+    """out = filters @ spectra, both (channel, frame, bin)."""
+    for t in range(first, last):
+        for k in range(filters.shape[0]):
+            for f in range(0, spectra.shape[2], LANES):
+                y = join(spread(0), spread(0))
+                for m in range(filters.shape[1]):
+                    y += load(filters, (k, m, f)) * load(spectra, (m, t, f))
+                store(out, (k, t, f), y)
+
+
+@kernel
+def pack(spectra: Array, gain: float, packed: Array, first: int, last: int) -> None:
+    """Rearrange `gain * spectra`, (channel, frame, bin), into blocks."""
+    for m in range(spectra.shape[0]):
+        for t in range(spectra.shape[1]):
+            for block in range(first, last):
+                x = load(spectra, (m, t, block * LANES)) * spread(gain)
+                store(packed, (block, m, t, 0), real(x))
+                store(packed, (block, m, t, 1), imag(x))
+
+
+@kernel
+def transform(matrices: Matrices, packed: Array, first: int, last: int) -> None:
+    """Overwrite the leading channels of `packed` with matrices @ packed."""
+    y = np.empty((matrices.shape[0], 2, LANES), np.float32)
+    for block in range(first, last):
+        for t in range(packed.shape[2]):
+            for k in range(matrices.shape[0]):
+                total = join(spread(0), spread(0))
+                for m in range(matrices.shape[1]):
+                    x = join(load(packed, (block, m, t, 0)), load(packed, (block, m, t, 1)))
+                    total += load(matrices, (k, m, block * LANES)) * x
+                store(y, (k, 0), real(total))
+                store(y, (k, 1), imag(total))
+            for k in range(matrices.shape[0]):
+                store(packed, (block, k, t, 0), load(y, (k, 0)))
+                store(packed, (block, k, t, 1), load(y, (k, 1)))
+
+
+@kernel
+def covariances(packed: Array, weights: Array, out: Array, first: int, last: int) -> None:
+    """out[k] = mean over frames of weights[k] x xᴴ. Weights are (k, frame, bin), or (k, frame, 1)."""
+    count, frames, bins = weights.shape
+    near = np.empty((count, frames, LANES), np.float32)
+    mean = spread(1 / frames)
+    for block in range(first, last):
+        f = block * LANES
+        if bins > 1 or block == first:
+            for k in range(count):
+                for t in range(frames):
+                    store(near, (k, t), load(weights, (k, t, f)) if bins > 1 else spread(weights[k, t, 0]))
+        for k in range(0, count, 2):  # two at a time, to use each product twice
+            other = min(k + 1, count - 1)
+            for i in range(out.shape[1]):
+                for j in range(i + 1):
+                    one = two = join(spread(0), spread(0))
+                    for t in range(frames):
+                        x = join(load(packed, (block, i, t, 0)), load(packed, (block, i, t, 1)))
+                        x *= conj(join(load(packed, (block, j, t, 0)), load(packed, (block, j, t, 1))))
+                        one += x * load(near, (k, t))
+                        two += x * load(near, (other, t))
+                    for n, total in ((k, one), (other, two)):
+                        store(out, (n, j, i, f), conj(total) * mean)
+                        store(out, (n, i, j, f), total * mean)
+
+
+@kernel
+def project(
+    weighted: Array, filters: Matrices, mixing: Matrices, gains: Array, first: int, last: int
+) -> None:
+    """One round of iterative projection (Ono, 2011): w = V⁻¹ a, scaled so that wᴴ V w = 1, for each row.
+
+    Rows past the last covariance all use that one. Keeping `mixing` = filters⁻¹ up to date leaves only a
+    positive definite system to solve, which needs no pivoting. det(filters) grows by the product of `gains`.
+    """
+    size = filters.shape[0]
+    lower = np.empty((size, size, LANES), np.complex64)
+    pivots = np.empty((size, LANES), np.float32)
+    w = np.empty((size, LANES), np.complex64)
+    for f in range(first * LANES, last * LANES, LANES):
+        for k in range(size):
+            n = min(k, weighted.shape[0] - 1)
+            floor = spread(TINY)
+            for i in range(size):
+                floor += real(load(weighted, (n, i, i, f))) * spread(LOADING / size)
+            gain = spread(0)
+            for i in range(size):  # V = L Lᴴ, and w = L⁻¹ a, row by row
+                pivot = real(load(weighted, (n, i, i, f))) + floor
+                rest = load(mixing, (i, k, f))
+                for j in range(i):
+                    entry = load(weighted, (n, i, j, f))
+                    for m in range(j):
+                        entry -= load(lower, (i, m)) * conj(load(lower, (j, m)))
+                    entry *= load(pivots, (j,))
+                    store(lower, (i, j), entry)
+                    pivot -= power(entry)
+                    rest -= entry * load(w, (j,))
+                pivot = spread(1) / sqrt(larger(pivot, floor))
+                store(pivots, (i,), pivot)
+                store(w, (i,), rest * pivot)
+                gain += power(rest * pivot)
+            gain = sqrt(gain)
+            store(gains, (k, f), gain)
+            shrink = spread(1) / gain
+            for i in range(size - 1, -1, -1):  # w = L⁻ᴴ w / gain
+                rest = load(w, (i,)) * shrink
+                for j in range(i + 1, size):
+                    rest -= conj(load(lower, (j, i))) * load(w, (j,))
+                store(w, (i,), rest * load(pivots, (i,)))
+                store(filters, (k, i, f), conj(load(w, (i,))))
+                store(mixing, (i, k, f), load(mixing, (i, k, f)) * shrink)
+            for j in range(size):  # Sherman-Morrison
+                if j != k:
+                    leak = join(spread(0), spread(0))
+                    for i in range(size):
+                        leak += conj(load(w, (i,))) * load(mixing, (i, j, f))
+                    for i in range(size):
+                        store(mixing, (i, j, f), load(mixing, (i, j, f)) - load(mixing, (i, k, f)) * leak)
+
+
+@kernel
+def frame_powers(packed: Array, filters: Matrices, votes: Array, out: Array, first: int, last: int) -> None:
+    """out[k, frame] = the sum over these blocks of votes[bin] |filters[k] x|²."""
+    count, frames = out.shape
+    sums = np.empty((count, frames, LANES), np.float32)
+    w = np.empty((2, filters.shape[1], 2, LANES), np.float32)
+    for block in range(first, last):
+        f = block * LANES
+        vote = load(votes, (f,))
+        for k in range(0, count, 2):  # two at a time, to use each load twice
+            other = min(k + 1, count - 1)
+            for m in range(filters.shape[1]):
+                for row, n in enumerate((k, other)):
+                    store(w, (row, m, 0), real(load(filters, (n, m, f))))
+                    store(w, (row, m, 1), imag(load(filters, (n, m, f))))
+            for t in range(frames):
+                one = two = join(spread(0), spread(0))
+                for m in range(filters.shape[1]):
+                    x = join(load(packed, (block, m, t, 0)), load(packed, (block, m, t, 1)))
+                    one += join(load(w, (0, m, 0)), load(w, (0, m, 1))) * x
+                    two += join(load(w, (1, m, 0)), load(w, (1, m, 1))) * x
+                first_sum = load(sums, (k, t)) if block > first else spread(0)
+                other_sum = load(sums, (other, t)) if block > first else spread(0)
+                store(sums, (k, t), first_sum + power(one) * vote)
+                store(sums, (other, t), other_sum + power(two) * vote)
+    for k in range(count):
+        for t in range(frames):
+            total = np.float32(0)
+            for lane in range(LANES):
+                total += sums[k, t, lane]
+            out[k, t] = total
+
+
+@kernel
+def iterate(
+    packed: Array,
+    weights: Array,
+    weighted: Array,
+    filters: Matrices,
+    mixing: Matrices,
+    gains: Array,
+    votes: Array,
+    edges: Array,
+    out: Array,
+    tickets: Array,
+    leads: bool,
+) -> None:
+    """A whole AuxIVA iteration on each group of blocks, while the group is in the cache. A crew's job."""
+    group = next_part(tickets, START, leads)
+    while group >= 0:
+        covariances(packed, weights, weighted, edges[group], edges[group + 1])
+        project(weighted, filters, mixing, gains, edges[group], edges[group + 1])
+        frame_powers(packed, filters, votes, out[group], edges[group], edges[group + 1])
+        group = next_part(tickets, group, leads)

@@ -1,0 +1,1 @@
+"""Measures of how well a separation went. Arrays in, decibels out."""

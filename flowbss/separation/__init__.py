@@ -1,0 +1,1 @@
+"""Separation methods, one a file, and the steps that they share. Arrays in, arrays out."""

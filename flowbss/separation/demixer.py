@@ -1,0 +1,175 @@
+"""The spatial half of every per-bin method: whitened spectra, and the filters being learned on them."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from flowbss.arrays import Array, Matrices, Spectra
+from flowbss.kernels import spatial
+from flowbss.kernels.lanes import LANES
+from flowbss.separation.matrices import identity, orthonormal, product, row_norms, stacked, unstacked
+from flowbss.threads import Crew, share
+
+GROUPS = 16  # sums over bins are formed group by group, whatever the number of threads
+WEAKEST_DIRECTION = 1e-7  # of a bin's strongest; float32 resolves no less
+FAINT_BIN = 0.02  # a bin with this share of the usual power has half a vote
+
+
+def by_frame(spectra: Spectra) -> Array:
+    """The kernels' view: contiguous complex64 (channel, frame, bin). It copies only if it must."""
+    view = spectra.swapaxes(1, 2)
+    if view.flags.c_contiguous and view.flags.writeable and view.dtype == np.complex64:
+        return view
+    copy = np.empty(view.shape, np.complex64)
+    share(lambda first, last: np.copyto(copy[first:last], view[first:last]), len(copy))
+    return copy
+
+
+def apply_filters(filters: Matrices, spectra: Spectra) -> Spectra:
+    """filters @ spectra in every bin."""
+    frames, filters = by_frame(spectra), np.ascontiguousarray(filters, np.complex64)
+    out = np.empty((len(filters), *frames.shape[1:]), np.complex64)
+    share(lambda first, last: spatial.apply(filters, frames, out, first, last), frames.shape[1])
+    return out.swapaxes(1, 2)
+
+
+def _aligned(shape: tuple[int, ...]) -> Array:
+    """Empty float32 that starts on a cache line, so that no run of lanes straddles two."""
+    spare = np.empty(math.prod(shape) + LANES, np.float32)
+    start = -spare.ctypes.data % 64 // 4
+    return spare[start : start + math.prod(shape)].reshape(shape)
+
+
+class Demixer:
+    """Square filters on the `size` principal components of each bin; the first `sources` rows are sources.
+
+    Any further rows model steady background noise (OverIVA: Scheibler and Ono, 2019).
+    """
+
+    def __init__(self, spectra: Spectra, sources: int, size: int) -> None:
+        channels, self.bins, self.frames = spectra.shape
+        self.sources, self.size = sources, size
+        self._blocks = -(-self.bins // LANES)
+        self._edges = np.linspace(0, self._blocks, min(GROUPS, self._blocks) + 1).astype(np.int64)
+        self._packed = _aligned((self._blocks, channels, self.frames, 2, LANES))
+        self._whiten(by_frame(spectra))
+        self.filters = identity(size, self.bins)
+        self._mixing: Matrices | None = identity(size, self.bins)
+        self._gains = np.ones((size, self.bins), np.float32)
+        self._weighted = np.empty((min(sources + 1, size), size, size, self.bins), np.complex64)
+        if size > sources:
+            self._weighted[sources] = self.covariances(np.ones((1, self.frames)))[0]
+        self._sums = np.empty((len(self._edges) - 1, sources, self.frames), np.float32)
+        self._powers: Array | None = None
+        self._crew: Crew | None = None
+        self._weights: Array = np.empty(0)
+        self.log_determinant = 0.0
+        """The mean over bins of log |det filters|."""
+
+    def _whiten(self, frames: Array) -> None:
+        """Whiten first: float32 loses the quiet source otherwise."""
+        floats = frames.view(np.float32)
+        gain = 2.0 ** -math.frexp(max(floats.max(), -floats.min(), 1e-30))[1]  # keeps squares in range
+        share(lambda first, last: spatial.pack(frames, gain, self._packed, first, last), self._blocks)
+        covariance = stacked(self._covariances(np.ones((1, self.frames)), len(frames))[0])
+        values, vectors = np.empty(covariance.shape[:2]), np.empty_like(covariance)
+
+        def decompose(first: int, last: int) -> None:
+            values[first:last], vectors[first:last] = np.linalg.eigh(covariance[first:last])
+
+        share(decompose, self.bins)
+        values, vectors = values[:, ::-1][:, : self.size], vectors[:, :, ::-1][:, :, : self.size]
+        level = values[:, 0].clip(0) + 1e-20
+        deviations = np.sqrt(np.maximum(values, WEAKEST_DIRECTION * level[:, None]))[:, None]
+        whitening = unstacked((vectors / deviations).conj().swapaxes(1, 2))
+        share(lambda first, last: spatial.transform(whitening, self._packed, first, last), self._blocks)
+        self._whitening, self._colouring = whitening, unstacked(vectors * deviations)
+        # Whitening lifts an empty band to full level, and its noise would outvote the talkers.
+        usual = np.minimum(level, np.sort(level)[-1 - self.bins // 50]).mean()  # whatever hum there is
+        votes = level / (level + FAINT_BIN * usual)
+        self.votes = (votes / votes.sum()).astype(np.float32)
+        """Each bin's weight in a mean over bins."""
+
+    def start_from(self, filters: Matrices) -> None:
+        """Take over (source, microphone, bin) filters that were learned on other frames."""
+        rows = product(filters, self._colouring / np.abs(self._colouring).max(axis=(0, 1)))
+        left, values, right = np.linalg.svd(stacked(rows / row_norms(rows)))
+        # Rows that are nearly alike here are pulled apart, and the background gets what they leave.
+        right[:, : self.sources] = (left * values.clip(0.03)[:, None]) @ right[:, : self.sources]
+        self.replace(unstacked(right), np.log(values.clip(0.03)).sum(axis=1))
+
+    def replace(self, filters: Matrices, log_determinants: Array) -> None:
+        self.filters = np.ascontiguousarray(filters, np.complex64)
+        self._mixing = self._powers = self._crew = None
+        self.log_determinant = float(self.votes @ log_determinants)
+
+    def decorrelate(self, filters: Matrices) -> None:
+        """Take the nearest filters that give uncorrelated sources of unit power."""
+        self.replace(orthonormal(filters), np.zeros(self.bins))
+
+    @property
+    def mixing(self) -> Matrices:
+        """The inverse of `filters`."""
+        if self._mixing is None:
+            self._mixing = unstacked(np.linalg.inv(stacked(self.filters)))
+        return self._mixing
+
+    def frame_powers(self) -> Array:
+        """Each source's power, averaged over the bins: (source, frame)."""
+        if self._powers is None:
+            sums = self._sums
+
+            def measure(first: int, last: int) -> None:
+                for group in range(first, last):
+                    start, stop = self._edges[group : group + 2]
+                    spatial.frame_powers(self._packed, self.filters, self.votes, sums[group], start, stop)
+
+            share(measure, len(sums))
+            self._powers = sums.sum(axis=0)
+        return self._powers
+
+    def band_powers(self) -> Array:
+        """The terms that `frame_powers` sums: (band, source, frame)."""
+        self.frame_powers()
+        return self._sums
+
+    def swap(self, one: int, other: int, first_band: int, last_band: int) -> None:
+        bins = slice(self._edges[first_band] * LANES, self._edges[last_band] * LANES)
+        self.filters[[one, other], :, bins] = self.filters[[other, one], :, bins]
+        self._mixing = self._powers = self._crew = None
+
+    def covariances(self, weights: Array) -> Array:
+        """mean(weights[k] x xᴴ) of the whitened spectra, (k, row, column, bin), for (k, frame) weights."""
+        return self._covariances(weights, self.size)
+
+    def _covariances(self, weights: Array, size: int) -> Array:
+        weights = np.ascontiguousarray(np.atleast_3d(weights), np.float32)
+        out = np.empty((len(weights), size, size, self.bins), np.complex64)
+        share(lambda first, last: spatial.covariances(self._packed, weights, out, first, last), self._blocks)
+        return out
+
+    def update(self, weights: Array) -> None:
+        """One round of iterative projection, with (source, frame) inverse variances as `weights`."""
+        weights = np.atleast_3d(weights)
+        if self._crew is None or self._weights.shape != weights.shape:
+            self._weights = np.empty(weights.shape, np.float32)
+            state = (
+                self._weighted,
+                self.filters,
+                self.mixing,
+                self._gains,
+                self.votes,
+                self._edges,
+                self._sums,
+            )
+            self._crew = Crew(partial(spatial.iterate, self._packed, self._weights, *state), len(self._sums))
+        self._weights[...] = weights
+        self._crew.round()
+        self._powers = self._sums.sum(axis=0)
+        self.log_determinant += float((np.log(self._gains) * self.votes).sum())
+
+    def projected_back(self, reference: int) -> Matrices:
+        """(source, microphone, bin) filters that give each source as the reference microphone heard it."""
+        heard = product(self._colouring[reference, None], self.mixing[:, : self.sources])[0]
+        return heard[:, None] * product(self.filters[: self.sources], self._whitening)

@@ -1,0 +1,56 @@
+"""Algebra on one small matrix for each bin. The bins come last, so NumPy's loops are long."""
+
+import numpy as np
+
+from flowbss.arrays import Array, Matrices
+
+
+def identity(size: int, bins: int) -> Matrices:
+    return np.repeat(np.eye(size, dtype=np.complex64)[:, :, None], bins, axis=2)
+
+
+def adjoint(matrices: Matrices) -> Matrices:
+    return matrices.conj().swapaxes(0, 1)
+
+
+def product(left: Matrices, right: Matrices) -> Matrices:
+    total = left[:, 0, None] * right[0]
+    for inner in range(1, len(right)):
+        total += left[:, inner, None] * right[inner]
+    return total
+
+
+def stacked(matrices: Matrices) -> Array:
+    """As (bin, row, column) in double precision, for `numpy.linalg`."""
+    return np.moveaxis(matrices, -1, 0).astype(np.complex128)
+
+
+def unstacked(stack: Array) -> Matrices:
+    return np.ascontiguousarray(np.moveaxis(stack, 0, -1), dtype=np.complex64)
+
+
+def row_norms(matrices: Matrices) -> Array:
+    """Shaped (row, 1, bin), and never zero."""
+    return np.sqrt((matrices.real**2 + matrices.imag**2).sum(axis=1, keepdims=True) + 1e-30)
+
+
+def orthonormal(matrices: Matrices) -> Matrices:
+    """The nearest unitary matrices, (W Wᴴ)^-½ W: symmetric decorrelation."""
+    if len(matrices) > 2:
+        left, _, right = np.linalg.svd(stacked(matrices))
+        return unstacked(left @ right)
+    if len(matrices) == 2:
+        # For W = U diag(s₁, s₂) Vᴴ, this adds U diag(s₂, s₁) Vᴴ.
+        (a, b), (c, d) = matrices
+        turn = np.exp(1j * np.angle(a * d - b * c))
+        matrices = matrices + turn * np.array([[d, -c], [-b, a]]).conj()
+    norms = row_norms(matrices)
+    return np.where(norms > 1e-12, matrices / norms, identity(len(matrices), 1))
+
+
+def log_determinants(matrices: Matrices) -> Array:
+    """log |det| in each bin."""
+    if len(matrices) == 2:
+        (a, b), (c, d) = matrices
+        return np.log(np.abs(a * d - b * c) + 1e-30)
+    return np.linalg.slogdet(stacked(matrices))[1]

@@ -1,0 +1,59 @@
+"""Remembering where each output's talker sits, so that a talker who returns gets the same output."""
+
+import numpy as np
+
+from flowbss.arrays import Array, Spectra
+from flowbss.separation.matching import best_order
+
+RESOLUTION = 0.01  # directions that differ by less than this share of a bin's power count as one
+
+
+class Seats:
+    """A seat is a source's correlation with each microphone, bin by bin. It needs no filters, so it
+    serves every method."""
+
+    def __init__(self) -> None:
+        self._known: tuple[Array, Array] | None = None
+
+    def assign(self, mixture: Spectra, sources: Spectra) -> Array:
+        """The order that puts these sources on their talkers' outputs. They are remembered in it."""
+        seats, energies = _seats(mixture, sources)
+        if self._known is None:
+            self._known = seats, energies
+            return np.arange(len(sources))
+        order = best_order(_likeness(*self._known, seats, energies))
+        # What leaks into a resting talker's output is faint, and must not wear the memory down.
+        old, new = self._known[1].sum(axis=0) ** 2, energies[:, order].sum(axis=0) ** 2
+        renewal = new / (old + new + 1e-300)
+        self._known = (
+            self._known[0] + renewal * (seats[..., order] - self._known[0]),
+            self._known[1] + renewal * (energies[:, order] - self._known[1]),
+        )
+        return order
+
+
+def _seats(mixture: Spectra, sources: Spectra) -> tuple[Array, Array]:
+    """Correlations (bin, microphone, source) and energies (bin, source), for each frame."""
+    scale = 1 / max(float(np.abs(mixture[:, ::4]).max()), 1e-30)  # keeps float32 products in range
+    conjugates = sources.conj() * (scale * scale)
+    seats = np.einsum("mft,kft->fmk", mixture, conjugates).astype(np.complex128)
+    energies = np.einsum("kft,kft->fk", sources, conjugates).real.astype(np.float64)
+    return seats / (scale * scale * sources.shape[2]), energies / (scale * scale * sources.shape[2])
+
+
+def _likeness(old_seats: Array, old_energies: Array, new_seats: Array, new_energies: Array) -> Array:
+    """(old, new): above zero for the same talker, below for another, and near it where either is faint."""
+    shares, directions = [], []
+    for seats, energies in ((old_seats, old_energies), (new_seats, new_energies)):
+        shares.append(energies / (energies.sum(axis=1, keepdims=True) + 1e-300))
+        lengths = np.linalg.norm(seats, axis=1, keepdims=True) + 1e-300
+        directions.append(seats / lengths * np.sqrt(shares[-1])[:, None])
+    both = np.concatenate(directions, axis=2)
+    gram = both.conj().swapaxes(1, 2) @ both
+    # Whitening by all of them sets different seats at right angles, however close the microphones are.
+    white = np.abs(np.linalg.solve(gram + RESOLUTION * np.eye(gram.shape[1]), gram))
+    own, count = np.einsum("fkk->fk", white) + 1e-30, old_energies.shape[1]
+    coherence = white[:, :count, count:] ** 2 / (own[:, :count, None] * own[:, None, count:])
+    level = np.sqrt(old_energies.sum(axis=1)) * np.sqrt(new_energies.sum(axis=1))
+    votes = level / (level + 0.01 * level.mean() + 1e-300)
+    return np.einsum("f,fi,fj,fij->ij", votes, *shares, coherence - 0.5)

@@ -1,0 +1,30 @@
+"""What a separation method is asked for, and when it stops."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+Method = Literal["FastIVA", "IVA", "AuxIVA"]
+Model = Literal["Laplace", "Gauss"]
+
+TOLERANCE = 1e-5
+
+
+@dataclass(frozen=True)
+class Settings:
+    method: Method
+    sources: int
+    iterations: int
+    tolerance: float = TOLERANCE
+    model: Model = "Laplace"
+    reference: int = 0
+
+    def until_converged(self, steps: Iterator[float]) -> list[float]:
+        """Run a method, which yields its cost after each iteration, until that settles. Gives the costs."""
+        costs: list[float] = []
+        for _, cost in zip(range(self.iterations), steps, strict=False):
+            costs.append(cost)
+            # Two steps are compared, since a fixed-point method's cost may stand still as it turns.
+            if len(costs) > 2 and max(costs[-3:]) - min(costs[-3:]) < 2 * self.tolerance * self.sources:
+                break
+        return costs

@@ -1,0 +1,29 @@
+"""Separating window after window, with each talker kept on one output."""
+
+import numpy as np
+
+from flowbss.arrays import Matrices, Spectra
+from flowbss.separation.demixer import apply_filters, by_frame
+from flowbss.separation.methods import learn, sounding
+from flowbss.separation.seats import Seats
+from flowbss.separation.settings import Settings
+
+
+class Tracker:
+    """Starts each window from the filters of the last."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._filters: Matrices | None = None
+        self._seats = Seats()
+
+    def separate(self, mixture: Spectra) -> Spectra:
+        mixture = by_frame(mixture).swapaxes(1, 2)
+        evidence = sounding(mixture)
+        if not evidence.size:
+            return np.zeros((self._settings.sources, *mixture.shape[1:]), np.complex64)
+        filters, _ = learn(evidence, self._settings, start=self._filters)
+        sources = apply_filters(filters, mixture)
+        order = self._seats.assign(mixture, sources)
+        self._filters = filters[order]
+        return sources[order]

@@ -1,0 +1,1 @@
+"""Time-frequency transforms that stream. Arrays in, arrays out."""

@@ -1,0 +1,19 @@
+version: 1
+description: HARK's SourceSeparation with its default parameters, at the file's own rate.
+args:
+  input: null
+  output: separated
+  sources: 2
+nodes:
+  source: {type: AudioSource, INPUT: $input}
+  fft: {type: MultiFFT, LENGTH: 512, ADVANCE: 160}
+  separate:
+    type: SourceSeparation
+    ITERATION_METHOD: FastIVA
+    MAX_ITERATION: 700
+    SEPARATION_TIME_LENGTH: 5.0
+    NUMBER_OF_SOURCE_TO_BE_SEPARATED: $sources
+  synthesize: {type: Synthesize}
+  sink: {type: Sink, OUTPUT: $output}
+links:
+  - source -> fft -> separate -> synthesize -> sink

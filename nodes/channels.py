@@ -1,0 +1,50 @@
+import numpy as np
+
+from flowbss.arrays import Array
+from flowbss.engine.faults import ParameterError
+from flowbss.engine.formats import Format
+from flowbss.engine.node import Node
+from flowbss.engine.parameters import REQUIRED, parameter
+from flowbss.errors import InputError
+from flowbss.limits import MOST_CHANNELS
+
+
+class ChannelSelector(Node):
+    """Pick channels, in a given order."""
+
+    inputs = {"INPUT": Format}
+    outputs = {"OUTPUT": Format}
+
+    SELECTOR: list[int] = parameter(
+        REQUIRED, "The channels to keep, counted from 0 as in HARK.", least=0, most=MOST_CHANNELS - 1
+    )
+
+    def negotiate(self, given: Format) -> Format:
+        if max(self.SELECTOR) >= given.channels:
+            problem = (
+                f"asks for channel {max(self.SELECTOR)}, but its input has only 0 to {given.channels - 1}"
+            )
+            raise ParameterError("SELECTOR", problem)
+        if len(self.SELECTOR) > MOST_CHANNELS:
+            raise ParameterError("SELECTOR", f"can list {MOST_CHANNELS} channels at most")
+        return given.with_channels(len(self.SELECTOR))
+
+    def process(self, block: Array) -> Array:
+        return block[self.SELECTOR]
+
+
+class ChannelMerger(Node):
+    """Join the channels of two streams, aligned in time. If one ends first, it goes on as silence."""
+
+    inputs = {"INPUT1": Format, "INPUT2": Format}
+    outputs = {"OUTPUT": Format}
+
+    def negotiate(self, first: Format, second: Format) -> Format:
+        if first.channels + second.channels > MOST_CHANNELS:
+            raise InputError(
+                f"Merging would give more than {MOST_CHANNELS} channels, the most that flowbss takes."
+            )
+        return first.with_channels(first.channels + second.channels)
+
+    def process(self, first: Array, second: Array) -> Array:
+        return np.concatenate([first, second])

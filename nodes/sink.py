@@ -1,0 +1,73 @@
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from flowbss.arrays import Audio
+from flowbss.engine.faults import ParameterError
+from flowbss.engine.formats import SampleFormat
+from flowbss.engine.node import Node
+from flowbss.engine.parameters import parameter
+from flowbss.errors import FlowbssError, FlowbssWarning
+from flowbss.io.results import Drafts, writing
+from flowbss.io.wav import Encoding, WavWriter
+
+
+class Sink(Node):
+    """Write each channel to a WAV file, or hand the samples back to Python.
+
+    The files take their names only once the whole run has succeeded.
+    """
+
+    inputs = {"INPUT": SampleFormat}
+
+    OUTPUT: Path | None = parameter(None, "The folder for the files; null for a (channel, sample) array.")
+    NAME: str = parameter("source", "The files are NAME_1.wav, NAME_2.wav and so on.")
+    ENCODING: Encoding = parameter("float32", "How samples are stored; integers clip at ±1, with a warning.")
+
+    def negotiate(self, given: SampleFormat) -> None:
+        if not self.NAME or Path(self.NAME).name != self.NAME:
+            raise ParameterError("NAME", "should be the start of a file name, with no folder")
+        self._given = given
+        self._blocks: list[Audio] = []
+        self._drafts: Drafts | None = None
+        if self.OUTPUT:
+            self.files_written = [self.OUTPUT / f"{self.NAME}_{k + 1}.wav" for k in range(given.channels)]
+            self._drafts = Drafts(self.files_written)
+
+    def open(self) -> None:
+        if self._drafts:
+            self._drafts.open()
+            self._writers = [
+                WavWriter(file, self._given.rate, 1, self.ENCODING) for file in self._drafts.files
+            ]
+
+    def process(self, audio: Audio) -> None:
+        if not np.isfinite(audio).all():
+            raise FlowbssError("The graph's result holds NaN or infinity. Check its gains.")
+        if not self._drafts:
+            self._blocks.append(audio)
+            return
+        with writing(self._drafts.folder):
+            for writer, channel in zip(self._writers, audio, strict=True):
+                writer.write(channel[None])
+
+    def flush(self) -> None:
+        if self._drafts:
+            with writing(self._drafts.folder):
+                for writer in self._writers:
+                    writer.finish()
+
+    def finish(self) -> Audio | list[Path]:
+        if not self._drafts:
+            return np.concatenate([np.empty((self._given.channels, 0), np.float32), *self._blocks], axis=1)
+        for path, writer in zip(self.files_written, self._writers, strict=True):
+            if writer.clipped:
+                message = f"{path}: {writer.clipped} samples were clipped. ENCODING float32 keeps them."
+                warnings.warn(message, FlowbssWarning, stacklevel=2)
+        self._drafts.publish()
+        return list(self.files_written)
+
+    def close(self) -> None:
+        if self._drafts:
+            self._drafts.discard()
