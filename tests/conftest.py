@@ -1,0 +1,51 @@
+import sys
+import textwrap
+
+import pytest
+import soundfile
+from hypothesis import HealthCheck, settings
+
+from flowbss.cli import main
+
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    deadline=None,
+    max_examples=30,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture
+def graph_file(tmp_path):
+    def write(text, name="graph.yaml"):
+        (tmp_path / name).write_text(textwrap.dedent(text).lstrip("\n"), encoding="utf-8")
+        return tmp_path / name
+
+    return write
+
+
+@pytest.fixture
+def audio_file(tmp_path):
+    def write(audio, name="in.wav", rate=16000, subtype="FLOAT", **options):
+        soundfile.write(tmp_path / name, audio.T, rate, subtype, **options)
+        return tmp_path / name
+
+    return write
+
+
+@pytest.fixture
+def command(monkeypatch, capsys, tmp_path):
+    """Runs the command line in a scratch folder, and gives (status, stdout, stderr)."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("signal.signal", lambda *_: None)
+
+    def run(*words):
+        monkeypatch.setattr(sys, "argv", ["flowbss", *map(str, words)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code, *capsys.readouterr()
+
+    return run

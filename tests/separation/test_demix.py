@@ -1,0 +1,122 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+import textbook
+from hypothesis import given
+from hypothesis import strategies as st
+from mixtures import gain, spectral_scene
+
+from flowbss import InputError, demix
+
+METHODS = [("FastIVA", "Laplace"), ("IVA", "Laplace"), ("AuxIVA", "Laplace"), ("AuxIVA", "Gauss")]
+
+
+@pytest.mark.parametrize("channels", [2, 3, 4])
+@pytest.mark.parametrize(("method", "model"), METHODS)
+def test_kernels_agree_with_the_textbook(method, model, channels):
+    mixture, _ = spectral_scene(channels, channels)
+    expected = textbook.separate(mixture, method, 12, model)
+    found = demix(mixture, method, channels, 12, tolerance=0, model=model).sources
+    assert np.linalg.norm(found - expected) < 2e-3 * np.linalg.norm(expected)
+
+
+@pytest.mark.parametrize(("sources", "channels"), [(2, 2), (3, 3), (2, 5), (3, 12)])
+@pytest.mark.parametrize(("method", "model"), METHODS)
+def test_a_known_mixture_is_separated(method, model, sources, channels):
+    mixture, truth = spectral_scene(sources, channels, frames=600)
+    assert gain(truth, demix(mixture, method, sources, 700, model=model).sources, mixture) > 15
+
+
+@pytest.mark.parametrize(("method", "model"), METHODS)
+def test_filters_times_spectra_gives_sources_that_sum_to_the_first_channel(method, model):
+    mixture, _ = spectral_scene(3, 3)
+    result = demix(mixture, method, 3, 10, model=model)
+    assert result.sources.dtype == result.filters.dtype == np.complex64
+    np.testing.assert_allclose(
+        (result.filters @ mixture.swapaxes(0, 1)).swapaxes(0, 1), result.sources, atol=1e-5
+    )
+    np.testing.assert_allclose(result.sources.sum(axis=0), mixture[0], atol=1e-3)
+
+
+@given(
+    st.integers(2, 4),
+    st.integers(0, 3),
+    st.integers(3, 40),
+    st.sampled_from(["Laplace", "Gauss"]),
+    st.integers(0, 99),
+)
+def test_auxiva_cost_never_rises(sources, spare, bins, model, seed):
+    mixture, _ = spectral_scene(sources, sources + spare, bins, seed=seed)
+    cost = demix(mixture, "AuxIVA", sources, 30, tolerance=0, model=model).cost
+    assert len(cost) == 30
+    assert np.diff(cost).max() < 2e-5
+    assert cost[-1] < cost[0]
+
+
+@pytest.mark.parametrize("method", ["FastIVA", "IVA", "AuxIVA"])
+def test_it_stops_once_converged(method):
+    mixture, _ = spectral_scene(2, 2)
+    early, full = (demix(mixture, method, 2, 700, tolerance) for tolerance in (1e-6, 0))
+    assert len(early.cost) < 500 < len(full.cost)
+    assert early.cost[-1] == pytest.approx(full.cost[-1], abs=2e-3)
+
+
+@pytest.mark.parametrize("method", ["FastIVA", "IVA", "AuxIVA"])
+def test_results_do_not_depend_on_the_thread_count(method, monkeypatch):
+    mixture, _ = spectral_scene(3, 4, bins=600)
+    results = []
+    for threads in "125":
+        monkeypatch.setenv("FLOWBSS_THREADS", threads)
+        results.append(demix(mixture, method, 3, 20).sources)
+    assert all(np.array_equal(results[0], other) for other in results[1:])
+
+
+def test_calls_from_several_threads_do_not_disturb_each_other():
+    mixtures = [spectral_scene(2, 2, bins=300, seed=seed)[0] for seed in range(6)]
+    with ThreadPoolExecutor(3) as pool:
+        together = list(pool.map(demix, mixtures))
+    assert all(np.array_equal(demix(x).sources, y.sources) for x, y in zip(mixtures, together, strict=True))
+
+
+@pytest.mark.parametrize(("method", "model"), METHODS)
+def test_a_band_that_starts_on_the_wrong_outputs_is_put_right(method, model):
+    dry = spectral_scene(2, 2, bins=128, frames=600)[1]
+    mixture = np.einsum("mn,nft->mft", [[1, 0.1], [0.1, 1]], dry)
+    mixture[:, 80:] = mixture[::-1, 80:]
+    first = demix(mixture, method, 2, 100, tolerance=0, model=model).sources[0]
+    assert np.corrcoef(np.abs(first[:80]).mean(axis=0), np.abs(first[80:]).mean(axis=0))[0, 1] > 0.9
+
+
+@pytest.mark.parametrize("scale", [2.0**-60, 2.0**60])
+def test_scaling_the_input_scales_the_output(scale):
+    mixture, _ = spectral_scene(2, 2)
+    np.testing.assert_allclose(demix(mixture * scale).sources / scale, demix(mixture).sources, atol=1e-5)
+
+
+@pytest.mark.parametrize(("method", "model"), METHODS)
+def test_silent_frames_empty_bins_and_a_copied_channel_do_no_harm(method, model):
+    mixture, truth = spectral_scene(2, 2, frames=900)
+    for each in (mixture, truth):
+        each[:, 20:], each[:, :, :400] = 0, 0
+    mixture = np.concatenate([mixture, mixture[:1]])
+    assert gain(truth, demix(mixture, method, 2, 700, tolerance=0, model=model).sources, mixture) > 15
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"method": "PCA"}, "choose from FastIVA"),
+        ({"sources": 3}, "2 channels"),
+        ({"sources": 0}, "sources should be"),
+        ({"iterations": 0}, "iterations should be"),
+        ({"tolerance": -1}, "tolerance should be"),
+        ({"spectra": np.ones((2, 5, 9))}, "complex"),
+        ({"spectra": np.ones((1, 5, 9), complex)}, "one channel"),
+        ({"spectra": np.zeros((2, 5, 9), complex)}, "silence"),
+        ({"spectra": np.full((2, 5, 9), complex("nan"))}, "NaN"),
+    ],
+)
+def test_bad_arguments_are_named(change, words):
+    with pytest.raises(InputError, match=words):
+        demix(**{"spectra": spectral_scene(2, 2)[0]} | change)

@@ -1,0 +1,55 @@
+"""The methods as their papers give them: float64, one bin at a time, nothing shared with the kernels."""
+
+import numpy as np
+
+FLOOR = 1e-6
+
+
+def whiten(spectra):
+    """White spectra (bin, channel, frame), the matrices that colour them again, and each bin's vote."""
+    white, colouring, level = [], [], []
+    for x in spectra.swapaxes(0, 1).astype(complex):
+        values, vectors = np.linalg.eigh(x @ x.conj().T / x.shape[1])
+        colouring.append(vectors * np.sqrt(values))
+        white.append(np.linalg.solve(colouring[-1], x))
+        level.append(values[-1])
+    votes = np.array(level) / (level + 0.02 * np.mean(level))
+    return np.array(white), np.array(colouring), votes / votes.sum()
+
+
+def decorrelate(w):
+    values, vectors = np.linalg.eigh(w @ w.conj().T)
+    return vectors @ np.diag(values**-0.5) @ vectors.conj().T @ w
+
+
+def auxiva_step(w, x, power, vote, model):
+    inverse = 1 / (power + 1e-3 * power.mean(axis=1, keepdims=True))
+    gauss = inverse + 1e-3 * inverse.mean(axis=1, keepdims=True)
+    for k, weights in enumerate(gauss if model == "Gauss" else power**-0.5):
+        v = (x * weights) @ x.conj().T / x.shape[1]
+        column = np.linalg.solve(w @ v, np.eye(len(w))[k])
+        w[k] = column.conj() / np.sqrt((column.conj() @ v @ column).real)
+    return w
+
+
+def natural_step(w, x, power, vote, model):
+    y = w @ x
+    return w + 0.1 * (np.eye(len(w)) - (y / np.sqrt(power)) @ y.conj().T / x.shape[1]) @ w
+
+
+def fixed_point_step(w, x, power, vote, model):
+    y, slope, bend = w @ x, power**-0.5, -0.5 * power**-1.5
+    stay = (slope + vote * np.abs(y) ** 2 * bend).mean(axis=1, keepdims=True)
+    return decorrelate(stay * w - (y * slope) @ x.conj().T / x.shape[1])
+
+
+def separate(spectra, method, iterations, model="Laplace"):
+    white, colouring, votes = whiten(spectra)
+    w = colouring / np.linalg.norm(colouring, axis=2, keepdims=True)  # start from the microphones
+    if method != "AuxIVA":
+        w = np.array([decorrelate(each) for each in w])
+    step = {"AuxIVA": auxiva_step, "IVA": natural_step, "FastIVA": fixed_point_step}[method]
+    for _ in range(iterations):
+        power = np.einsum("f,fkt->kt", votes, np.abs(w @ white) ** 2) + FLOOR
+        w = np.array([step(w[f], white[f], power, votes[f], model) for f in range(len(w))])
+    return ((colouring @ np.linalg.inv(w))[:, 0, :, None] * (w @ white)).swapaxes(0, 1)
