@@ -1,18 +1,16 @@
-import math
+from collections.abc import Callable
 
 from flowbss.arrays import Spectra
-from flowbss.engine.faults import ParameterError
 from flowbss.engine.formats import SpectrumFormat
 from flowbss.engine.length import Length, Seconds
-from flowbss.engine.node import Node
 from flowbss.engine.parameters import parameter
-from flowbss.limits import MOST_SOURCES, MOST_WINDOW_BYTES
-from flowbss.separation.diagnosis import ChannelSurvey, require_channels
+from flowbss.limits import MOST_SOURCES
 from flowbss.separation.settings import TOLERANCE, Method, Model, Settings
-from flowbss.separation.windows import Windows
+
+from .windowed import Separator
 
 
-class SourceSeparation(Node):
+class SourceSeparation(Separator):
     """Separate sources by independent vector analysis, window by window.
 
     Each window starts from what the last one learned, keeps every talker on the same output, and fades
@@ -39,25 +37,11 @@ class SourceSeparation(Node):
     )
 
     def negotiate(self, given: SpectrumFormat) -> SpectrumFormat:
-        sources = self.NUMBER_OF_SOURCE_TO_BE_SEPARATED
-        require_channels(given.channels, sources, given.origin)
-        self._given, self._size = given, given.items(self.SEPARATION_TIME_LENGTH)
-        if self._size < 2 * sources:
-            raise ParameterError(
-                "SEPARATION_TIME_LENGTH", f"holds {self._size} frames, too few to learn from"
-            )
-        if 8 * self._size * math.prod(given.shape) > MOST_WINDOW_BYTES:
-            raise ParameterError(
-                "SEPARATION_TIME_LENGTH", f"holds over {MOST_WINDOW_BYTES >> 20} MB of spectra"
-            )
-        self._overlap = max(self._size // 10, math.ceil(given.length / given.hop))
-        return given.with_channels(sources)
+        self.require(given, self.NUMBER_OF_SOURCE_TO_BE_SEPARATED)
+        self.plan(given, "SEPARATION_TIME_LENGTH", history=1)
+        return given.with_channels(self.NUMBER_OF_SOURCE_TO_BE_SEPARATED)
 
-    def latency(self) -> float:
-        """One window, and a tenth more for the fade."""
-        return self._given.seconds(self._size + self._overlap)
-
-    def open(self) -> None:
+    def solver(self) -> Callable[[Spectra], Spectra]:
         from flowbss.separation.tracking import Tracker
 
         settings = Settings(
@@ -67,14 +51,4 @@ class SourceSeparation(Node):
             self.TOLERANCE,
             self.SOURCE_MODEL,
         )
-        self._windows = Windows(Tracker(settings).separate, self._size, self._overlap, history=self._size)
-        self._survey = ChannelSurvey(self._given.channels)
-
-    def process(self, spectra: Spectra) -> Spectra | None:
-        self._survey.add(spectra)
-        return self._windows.push(spectra)
-
-    def flush(self) -> Spectra | None:
-        least = math.ceil(2 * self._given.length / self._given.hop)
-        self._survey.require(self.NUMBER_OF_SOURCE_TO_BE_SEPARATED, least, self._given.origin)
-        return self._windows.flush()
+        return Tracker(settings).separate

@@ -2,5 +2,6 @@
 
 import flowbss_nodes
 from flowbss.engine.reference import markdown
+from flowbss.engine.registry import nodes_in
 
-print(markdown(getattr(flowbss_nodes, name) for name in flowbss_nodes.__all__), end="")
+print(markdown(nodes_in(flowbss_nodes)), end="")

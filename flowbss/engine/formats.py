@@ -27,6 +27,11 @@ class Format:
         return 1
 
     @property
+    def length(self) -> int:
+        """The samples that one item spans."""
+        return 1
+
+    @property
     def shape(self) -> tuple[int, ...]:
         """The shape of one item."""
         return (self.channels,)

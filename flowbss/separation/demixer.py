@@ -91,6 +91,14 @@ class Demixer:
         self.votes = (votes / votes.sum()).astype(np.float32)
         """Each bin's weight in a mean over bins."""
 
+    def start_from_microphones(self) -> None:
+        """For as many sources as channels. Unlike a principal component, a microphone favours the same
+        talker in most bins."""
+        norms = row_norms(self._colouring)
+        sizes = np.log(np.linalg.norm(self._colouring, axis=0) / norms[:, 0])  # its columns are orthogonal
+        self.replace(self._colouring / norms, sizes.sum(axis=0))
+        self._mixing = np.ascontiguousarray(self._whitening * norms.swapaxes(0, 1))
+
     def start_from(self, filters: Matrices) -> None:
         """Take over (source, microphone, bin) filters that were learned on other frames."""
         rows = product(filters, self._colouring / np.abs(self._colouring).max(axis=(0, 1)))
@@ -128,16 +136,6 @@ class Demixer:
             share(measure, len(sums))
             self._powers = sums.sum(axis=0)
         return self._powers
-
-    def band_powers(self) -> Array:
-        """The terms that `frame_powers` sums: (band, source, frame)."""
-        self.frame_powers()
-        return self._sums
-
-    def swap(self, one: int, other: int, first_band: int, last_band: int) -> None:
-        bins = slice(self._edges[first_band] * LANES, self._edges[last_band] * LANES)
-        self.filters[[one, other], :, bins] = self.filters[[other, one], :, bins]
-        self._mixing = self._powers = self._crew = None
 
     def covariances(self, weights: Array) -> Array:
         """mean(weights[k] x xᴴ) of the whitened spectra, (k, row, column, bin), for (k, frame) weights."""

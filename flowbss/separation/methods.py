@@ -4,13 +4,10 @@ import numpy as np
 
 from flowbss.arrays import Array, Matrices, Spectra
 from flowbss.separation.auxiva import auxiva
-from flowbss.separation.bands import mending_bands
 from flowbss.separation.demixer import Demixer, by_frame
 from flowbss.separation.fast_iva import fast_iva
-from flowbss.separation.matrices import identity
 from flowbss.separation.natural_iva import natural_iva
 from flowbss.separation.settings import Settings
-from flowbss.separation.source_models import LAPLACE, MODELS
 
 METHODS = {"FastIVA": fast_iva, "IVA": natural_iva, "AuxIVA": auxiva}
 MOST_COMPONENTS = 8  # time grows with the square of this, and weaker directions hold little but noise
@@ -35,11 +32,8 @@ def learn(
     if start is not None:
         demixer.start_from(start)
     elif len(spectra) == settings.sources:
-        # Unlike a principal component, a microphone favours the same talker in most bins.
-        demixer.start_from(identity(settings.sources, demixer.bins))
+        demixer.start_from_microphones()
         if settings.method == "IVA":  # small steps take too long to pull close microphones apart
             demixer.decorrelate(demixer.filters)
-    steps = METHODS[settings.method](demixer, settings)
-    model = MODELS[settings.model] if settings.method == "AuxIVA" else LAPLACE
-    costs = settings.until_converged(mending_bands(steps, demixer, model))
+    costs = settings.until_converged(METHODS[settings.method](demixer, settings))
     return demixer.projected_back(settings.reference), costs

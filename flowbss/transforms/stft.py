@@ -5,7 +5,7 @@ so frame t ends just before sample (t + 1) × hop.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Literal
 
 import numpy as np
@@ -27,6 +27,7 @@ def window_shape(name: Window, length: int) -> Array:
     return pedestal - (1 - pedestal) * np.cos(2 * np.pi * place)
 
 
+@cache
 def fast_length(length: int) -> int:
     """The nearest even length with no prime factor above 5: an FFT of any other can be ten times slower."""
     odd = [3**threes * 5**fives for threes in range(5) for fives in range(5)]

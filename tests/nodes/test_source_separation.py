@@ -6,7 +6,7 @@ import flowbss
 from flowbss import Graph, InputError
 from flowbss.engine.parameters import declared
 from flowbss.metrics.si_sdr import si_sdr
-from flowbss_nodes import SourceSeparation
+from flowbss_nodes.source_separation import SourceSeparation
 
 METHODS = ["FastIVA", "IVA", "AuxIVA"]
 

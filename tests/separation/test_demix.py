@@ -79,15 +79,6 @@ def test_calls_from_several_threads_do_not_disturb_each_other():
     assert all(np.array_equal(demix(x).sources, y.sources) for x, y in zip(mixtures, together, strict=True))
 
 
-@pytest.mark.parametrize(("method", "model"), METHODS)
-def test_a_band_that_starts_on_the_wrong_outputs_is_put_right(method, model):
-    dry = spectral_scene(2, 2, bins=128, frames=600)[1]
-    mixture = np.einsum("mn,nft->mft", [[1, 0.1], [0.1, 1]], dry)
-    mixture[:, 80:] = mixture[::-1, 80:]
-    first = demix(mixture, method, 2, 100, tolerance=0, model=model).sources[0]
-    assert np.corrcoef(np.abs(first[:80]).mean(axis=0), np.abs(first[80:]).mean(axis=0))[0, 1] > 0.9
-
-
 @pytest.mark.parametrize("scale", [2.0**-60, 2.0**60])
 def test_scaling_the_input_scales_the_output(scale):
     mixture, _ = spectral_scene(2, 2)

@@ -1,0 +1,61 @@
+import math
+from collections.abc import Callable
+
+from flowbss.arrays import Array
+from flowbss.engine.faults import ParameterError
+from flowbss.engine.formats import Format
+from flowbss.engine.node import Node
+from flowbss.limits import MOST_WINDOW_BYTES
+from flowbss.separation.diagnosis import ChannelSurvey, require_channels
+from flowbss.separation.windows import Windows
+
+FEWEST_ITEMS = 4
+
+
+class Windowed(Node):
+    """The base of nodes that work on seconds of signal at a time. Call `plan` in `negotiate`."""
+
+    def plan(self, given: Format, parameter: str, history: float = 0) -> None:
+        """`parameter` holds the window in seconds. Each is solved with `history` windows of the past."""
+        self._given, self._size = given, given.items(getattr(self, parameter))
+        self._history = round(history * self._size)
+        if self._size < FEWEST_ITEMS:
+            raise ParameterError(parameter, f"holds {self._size} frames, too few to learn from")
+        if 8 * (self._size + self._history) * math.prod(given.shape) > MOST_WINDOW_BYTES:
+            raise ParameterError(parameter, f"would hold more than {MOST_WINDOW_BYTES >> 20} MB; shorten it")
+        self._overlap = min(self._size, max(self._size // 10, math.ceil(given.length / given.hop)))
+
+    def solver(self) -> Callable[..., Array]:
+        """A function from one window of each input to as many items of output. Heavy imports belong here."""
+        raise NotImplementedError
+
+    def latency(self) -> float:
+        """One window, and a tenth more for the fade into the next."""
+        return self._given.seconds(self._size + self._overlap)
+
+    def open(self) -> None:
+        self._windows = Windows(self.solver(), self._size, self._overlap, self._history)
+
+    def process(self, *blocks: Array) -> Array | None:
+        return self._windows.push(*blocks)
+
+    def flush(self) -> Array | None:
+        return self._windows.flush()
+
+
+class Separator(Windowed):
+    """A windowed node that needs channels that differ. A recording without them is refused at its end."""
+
+    def require(self, given: Format, channels: int) -> None:
+        """Call this in `negotiate`, with the number of distinct channels that the method needs."""
+        require_channels(given.channels, channels, given.origin)
+        self._needed, self._survey = channels, ChannelSurvey(given.channels)
+
+    def process(self, *blocks: Array) -> Array | None:
+        self._survey.add(blocks[0])
+        return super().process(*blocks)
+
+    def flush(self) -> Array | None:
+        least = max(2 * math.ceil(self._given.length / self._given.hop), 2 * self._needed)
+        self._survey.require(self._needed, least, self._given.origin)
+        return super().flush()
