@@ -1,0 +1,67 @@
+"""What the benchmarks share: their command line, the clock, thread limits and tables."""
+
+import argparse
+import os
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
+
+from threadpoolctl import threadpool_limits
+
+import flowbss
+
+
+def arguments(description: str, parts: Iterable[str]) -> tuple[Path, list[str]]:
+    """The scenes folder, and which parts to run."""
+    parts = list(parts)
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("scenes", type=Path, help="the folder of rendered scenes")
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all by default")
+    given = parser.parse_args()
+    if unknown := set(given.parts) - set(parts):
+        parser.error(f"unknown: {', '.join(unknown)}")
+    return given.scenes, given.parts or parts
+
+
+@contextmanager
+def threads(count: int) -> Iterator[None]:
+    """For flowbss, for BLAS, and for any process that is started meanwhile."""
+    names = "FLOWBSS_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"
+    with patch.dict(os.environ, dict.fromkeys(names, str(count))), threadpool_limits(count):
+        yield
+
+
+def timed(work: Callable[..., Any], *args: Any, repeats: int = 5, **options: Any) -> tuple[float, Any]:
+    """The shortest of several times, and the result."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = work(*args, **options)
+        times.append(time.perf_counter() - start)
+    return min(times), result
+
+
+def graph(name: str, settings: Mapping[str, Any] | None = None) -> Callable[..., Any]:
+    """A shipped graph as a function of a scene."""
+    loaded = flowbss.Graph.load(name).set(settings or {})
+    return lambda scene: loaded.run(input=(scene.mixture, scene.rate), output=None, sources=scene.sources)[
+        "sink"
+    ]
+
+
+def header(*columns: str) -> None:
+    print()
+    row(*columns)
+    row(*["---"] * len(columns))
+
+
+def row(*cells: object) -> None:
+    print(
+        "|",
+        " | ".join(f"{cell:.1f}" if isinstance(cell, float) else str(cell) for cell in cells),
+        "|",
+        flush=True,
+    )

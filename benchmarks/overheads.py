@@ -1,0 +1,66 @@
+"""What is spent outside the methods: the engine, starting up, and compiling."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import harness
+import numpy as np
+from harness import timed
+
+from flowbss.engine.graph import read_graph, schedule
+
+FLOWBSS = Path(sys.executable).with_name("flowbss")
+
+
+def process(*words: object, **environment: str) -> None:
+    subprocess.run(list(map(str, words)), check=True, capture_output=True, env=os.environ | environment)
+
+
+def engine(folder: Path, scratch: Path) -> None:
+    """Reading and checking the graph count as the engine's."""
+    harness.header("graph", "the engine's share of a warm run on 10 s")
+    for name in ("separate", "hark_iva"):
+        shares = []
+        for _ in range(9):
+            start = time.perf_counter()
+            scheduler = schedule(
+                read_graph(name), {"input": folder / "room200/01/mix.wav", "output": scratch}
+            )
+            scheduler.run()
+            shares.append(
+                1 - sum(stage.busy for stage in scheduler.stages.values()) / (time.perf_counter() - start)
+            )
+        harness.row(f"`{name}`", f"{100 * np.median(shares):.1f} %")
+
+
+def start_up(folder: Path, scratch: Path) -> None:
+    numpy = timed(process, sys.executable, "-c", "import numpy", repeats=15)[0]
+    harness.header("command", "seconds", f"against importing NumPy ({numpy:.3f} s)")
+    for words in ("--help", "check separate", "nodes"):
+        seconds = timed(process, FLOWBSS, *words.split(), repeats=15)[0]
+        harness.row(f"`flowbss {words}`", f"{seconds:.3f}", f"{seconds / numpy:.1f}×")
+
+
+def compiling(folder: Path, scratch: Path) -> None:
+    words = FLOWBSS, "separate", folder / "room200/01/mix.wav", "-o", scratch
+    harness.header("`flowbss separate`, first run", "later runs")
+    runs = [timed(process, *words, NUMBA_CACHE_DIR=str(scratch / "kernels"), repeats=n)[0] for n in (1, 3)]
+    harness.row(*(f"{seconds:.1f} s" for seconds in runs))
+
+
+PARTS = {"engine": engine, "start": start_up, "compiling": compiling}
+
+
+def main() -> None:
+    folder, parts = harness.arguments(__doc__, PARTS)
+    with tempfile.TemporaryDirectory() as scratch, harness.threads(1):
+        for part in parts:
+            PARTS[part](folder, Path(scratch))
+
+
+if __name__ == "__main__":
+    main()
