@@ -5,7 +5,8 @@ from flowbss.engine.length import Length
 from flowbss.engine.node import Node
 from flowbss.engine.parameters import parameter
 from flowbss.limits import LONGEST_FRAME, MOST_OVERLAP
-from flowbss.transforms.stft import STFT, Window, fast_length
+from flowbss.transforms.frames import fast_length
+from flowbss.transforms.stft import STFT, Window
 
 
 class MultiFFT(Node):

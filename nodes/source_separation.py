@@ -5,13 +5,13 @@ from flowbss.engine.formats import SpectrumFormat
 from flowbss.engine.length import Length, Seconds
 from flowbss.engine.parameters import parameter
 from flowbss.limits import MOST_SOURCES
-from flowbss.separation.settings import TOLERANCE, Method, Model, Settings
+from flowbss.separation.settings import TOLERANCE, Contrast, Method, Model, Scaling, Settings
 
 from .windowed import Separator
 
 
 class SourceSeparation(Separator):
-    """Separate sources by independent vector analysis, window by window.
+    """Separate sources with a demixing matrix for each bin, window by window.
 
     Each window starts from what the last one learned, keeps every talker on the same output, and fades
     into the next. A source comes out as the first microphone heard it.
@@ -21,7 +21,7 @@ class SourceSeparation(Separator):
     outputs = {"OUTPUT_AUDIO_SPECTRUM": SpectrumFormat}
 
     FFT_LENGTH: Length = parameter(512, "The frame.", inherits="length")
-    ITERATION_METHOD: Method = parameter("FastIVA", "Fixed point, natural gradient, or iterative projection.")
+    ITERATION_METHOD: Method = parameter("FastIVA", "ComplexICA needs a PermutationSolver after it.")
     MAX_ITERATION: int = parameter(700, "The most iterations for one window.", least=1, most=100_000)
     NUMBER_OF_SOURCE_TO_BE_SEPARATED: int = parameter(
         2, "No more than there are channels.", least=1, most=MOST_SOURCES
@@ -32,6 +32,17 @@ class SourceSeparation(Separator):
     ADVANCE: Length = parameter(160, "From one frame to the next.", inherits="hop")
     SAMPLING_RATE: int = parameter(16000, "The sample rate.", unit="Hz", least=1, inherits="rate")
     SOURCE_MODEL: Model = parameter("Laplace", "For AuxIVA; Gauss has a variance that varies with time.")
+    CONTRAST: Contrast = parameter("Root", "For ComplexICA: √(0.1 + z), 1 / (0.1 + z), tanh z or z² / 2.")
+    REFINEMENTS: int = parameter(
+        0,
+        "For ComplexICA: final iterations in which the sources need not be uncorrelated.",
+        least=0,
+        most=1000,
+    )
+    SCALING: Scaling = parameter(
+        "ProjectionBack",
+        "Each source as the first microphone heard it, or filters with a determinant of one.",
+    )
     TOLERANCE: float = parameter(
         TOLERANCE, "Stop once an iteration changes a source's cost by less; 0 never stops early.", least=0
     )
@@ -50,5 +61,8 @@ class SourceSeparation(Separator):
             self.MAX_ITERATION,
             self.TOLERANCE,
             self.SOURCE_MODEL,
+            self.CONTRAST,
+            self.REFINEMENTS,
+            self.SCALING,
         )
         return Tracker(settings).separate

@@ -3,8 +3,9 @@ from collections.abc import Callable
 
 from flowbss.arrays import Array
 from flowbss.engine.faults import ParameterError
-from flowbss.engine.formats import Format
+from flowbss.engine.formats import Format, SpectrumFormat
 from flowbss.engine.node import Node
+from flowbss.errors import InputError
 from flowbss.limits import MOST_WINDOW_BYTES
 from flowbss.separation.diagnosis import ChannelSurvey, require_channels
 from flowbss.separation.windows import Windows
@@ -51,11 +52,32 @@ class Separator(Windowed):
         require_channels(given.channels, channels, given.origin)
         self._needed, self._survey = channels, ChannelSurvey(given.channels)
 
+    def open(self) -> None:
+        super().open()
+        # A constant channel is plain to see only in samples. One packet settles a sound recording.
+        self._synthesiser, self._surveyed = None, 0
+        if isinstance(self._given, SpectrumFormat):
+            self._synthesiser = self._given.transform.synthesiser(self._given.channels)
+
     def process(self, *blocks: Array) -> Array | None:
-        self._survey.add(blocks[0])
+        if not self._survey.settled:
+            audio = self._synthesiser.push(blocks[0]) if self._synthesiser else blocks[0]
+            if audio is not None:
+                end = (
+                    None
+                    if self.duration is None
+                    else round(self.duration * self._given.rate) - self._surveyed
+                )
+                self._survey.add(audio[:, :end])
+                self._surveyed += audio[:, :end].shape[1]
         return super().process(*blocks)
 
     def flush(self) -> Array | None:
-        least = max(2 * math.ceil(self._given.length / self._given.hop), 2 * self._needed)
-        self._survey.require(self._needed, least, self._given.origin)
+        samples = (self.duration or 0) * self._given.rate
+        if 0 < samples < max(2 * self._given.length, 2 * self._needed * self._given.hop):
+            raise InputError(
+                f"{self._given.origin} lasts {self.duration:.3g} s, which is too short to learn from.\n"
+                "Use a longer recording, or a graph with shorter frames."
+            )
+        self._survey.require(self._needed, self._given.origin)
         return super().flush()

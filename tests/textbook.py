@@ -52,4 +52,22 @@ def separate(spectra, method, iterations, model="Laplace"):
     for _ in range(iterations):
         power = np.einsum("f,fkt->kt", votes, np.abs(w @ white) ** 2) + FLOOR
         w = np.array([step(w[f], white[f], power, votes[f], model) for f in range(len(w))])
+    return project_back(w, white, colouring)
+
+
+def project_back(w, white, colouring):
     return ((colouring @ np.linalg.inv(w))[:, 0, :, None] * (w @ white)).swapaxes(0, 1)
+
+
+def complex_ica(spectra, derivatives, iterations):
+    white, colouring, _ = whiten(spectra)
+    filters = []
+    for x, start in zip(white, colouring, strict=True):
+        w = decorrelate(start / np.linalg.norm(start, axis=1, keepdims=True))
+        for _ in range(iterations):
+            y = w @ x
+            slope, bend = derivatives(np.abs(y) ** 2)
+            stay = (slope + np.abs(y) ** 2 * bend).mean(axis=1, keepdims=True)
+            w = decorrelate((y * slope) @ x.conj().T / x.shape[1] - stay * w)
+        filters.append(w)
+    return project_back(np.array(filters), white, colouring)

@@ -22,6 +22,9 @@ class Node:
     files_written: Sequence[Path] = ()
     """Set in `negotiate`, so that a graph that would overwrite its own input is refused."""
 
+    duration: float | None = None
+    """The stream's length in seconds. The scheduler sets it as soon as the sources have ended."""
+
     def __init__(self, **values: Any) -> None:
         for name, each in declared(type(self)).items():
             if name in values:

@@ -90,7 +90,7 @@ class Stage:
             outlet.send(block)
 
     def limit(self, duration: Fraction) -> None:
-        self.duration = duration
+        self.duration, self.node.duration = duration, float(duration)
         for outlet in self.outlets:
             outlet.length = outlet.format.exact_items(duration)
 

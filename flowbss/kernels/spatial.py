@@ -30,7 +30,7 @@ def apply(filters: Matrices, spectra: Array, out: Array, first: int, last: int) 
 
 
 @kernel
-def pack(spectra: Array, gain: float, packed: Array, first: int, last: int) -> None:
+def pack(packed: Array, spectra: Array, gain: float, first: int, last: int) -> None:
     """Rearrange `gain * spectra`, (channel, frame, bin), into blocks."""
     for m in range(spectra.shape[0]):
         for t in range(spectra.shape[1]):
@@ -41,7 +41,7 @@ def pack(spectra: Array, gain: float, packed: Array, first: int, last: int) -> N
 
 
 @kernel
-def transform(matrices: Matrices, packed: Array, first: int, last: int) -> None:
+def transform(packed: Array, matrices: Matrices, first: int, last: int) -> None:
     """Overwrite the leading channels of `packed` with matrices @ packed."""
     y = np.empty((matrices.shape[0], 2, LANES), np.float32)
     for block in range(first, last):
@@ -170,6 +170,23 @@ def frame_powers(packed: Array, filters: Matrices, votes: Array, out: Array, fir
             for lane in range(LANES):
                 total += sums[k, t, lane]
             out[k, t] = total
+
+
+@kernel
+def point_powers(packed: Array, filters: Matrices, out: Array, first: int, last: int) -> None:
+    """out[k, frame, bin] = |filters[k] x|²."""
+    w = np.empty((filters.shape[1], 2, LANES), np.float32)
+    for block in range(first, last):
+        for k in range(out.shape[0]):
+            for m in range(len(w)):
+                store(w, (m, 0), real(load(filters, (k, m, block * LANES))))
+                store(w, (m, 1), imag(load(filters, (k, m, block * LANES))))
+            for t in range(out.shape[1]):
+                y = join(spread(0), spread(0))
+                for m in range(len(w)):
+                    x = join(load(packed, (block, m, t, 0)), load(packed, (block, m, t, 1)))
+                    y += join(load(w, (m, 0)), load(w, (m, 1))) * x
+                store(out, (k, t, block * LANES), power(y))
 
 
 @kernel

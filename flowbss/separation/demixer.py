@@ -1,6 +1,7 @@
 """The spatial half of every per-bin method: whitened spectra, and the filters being learned on them."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -67,11 +68,15 @@ class Demixer:
         self.log_determinant = 0.0
         """The mean over bins of log |det filters|."""
 
+    def each_block(self, kernel: Callable[..., None], *arguments: object) -> None:
+        """Have the threads run `kernel(packed, *arguments, first, last)` over all the blocks."""
+        share(partial(kernel, self._packed, *arguments), self._blocks)
+
     def _whiten(self, frames: Array) -> None:
         """Whiten first: float32 loses the quiet source otherwise."""
         floats = frames.view(np.float32)
         gain = 2.0 ** -math.frexp(max(floats.max(), -floats.min(), 1e-30))[1]  # keeps squares in range
-        share(lambda first, last: spatial.pack(frames, gain, self._packed, first, last), self._blocks)
+        self.each_block(spatial.pack, frames, gain)
         covariance = stacked(self._covariances(np.ones((1, self.frames)), len(frames))[0])
         values, vectors = np.empty(covariance.shape[:2]), np.empty_like(covariance)
 
@@ -83,7 +88,7 @@ class Demixer:
         level = values[:, 0].clip(0) + 1e-20
         deviations = np.sqrt(np.maximum(values, WEAKEST_DIRECTION * level[:, None]))[:, None]
         whitening = unstacked((vectors / deviations).conj().swapaxes(1, 2))
-        share(lambda first, last: spatial.transform(whitening, self._packed, first, last), self._blocks)
+        self.each_block(spatial.transform, whitening)
         self._whitening, self._colouring = whitening, unstacked(vectors * deviations)
         # Whitening lifts an empty band to full level, and its noise would outvote the talkers.
         usual = np.minimum(level, np.sort(level)[-1 - self.bins // 50]).mean()  # whatever hum there is
@@ -137,6 +142,12 @@ class Demixer:
             self._powers = sums.sum(axis=0)
         return self._powers
 
+    def point_powers(self) -> Array:
+        """Each source's power at each point: (source, frame, bin)."""
+        out = np.empty((self.sources, self.frames, self.bins), np.float32)
+        self.each_block(spatial.point_powers, self.filters, out)
+        return out
+
     def covariances(self, weights: Array) -> Array:
         """mean(weights[k] x xᴴ) of the whitened spectra, (k, row, column, bin), for (k, frame) weights."""
         return self._covariances(weights, self.size)
@@ -144,7 +155,7 @@ class Demixer:
     def _covariances(self, weights: Array, size: int) -> Array:
         weights = np.ascontiguousarray(np.atleast_3d(weights), np.float32)
         out = np.empty((len(weights), size, size, self.bins), np.complex64)
-        share(lambda first, last: spatial.covariances(self._packed, weights, out, first, last), self._blocks)
+        self.each_block(spatial.covariances, weights, out)
         return out
 
     def update(self, weights: Array) -> None:
@@ -167,7 +178,17 @@ class Demixer:
         self._powers = self._sums.sum(axis=0)
         self.log_determinant += float((np.log(self._gains) * self.votes).sum())
 
+    def _heard(self, reference: int) -> Array:
+        """Each source's gain at a microphone: (source, 1, bin)."""
+        return product(self._colouring[reference, None], self.mixing[:, : self.sources])[0, :, None]
+
     def projected_back(self, reference: int) -> Matrices:
         """(source, microphone, bin) filters that give each source as the reference microphone heard it."""
-        heard = product(self._colouring[reference, None], self.mixing[:, : self.sources])[0]
-        return heard[:, None] * product(self.filters[: self.sources], self._whitening)
+        return self._heard(reference) * product(self.filters[: self.sources], self._whitening)
+
+    def with_unit_determinant(self, reference: int) -> Matrices:
+        """Filters with |det| = 1 in every bin. Their phase is the reference microphone's, or it would jump
+        from window to window."""
+        filters = product(self.filters[: self.sources], self._whitening)
+        sizes = np.exp(np.log(np.linalg.svd(stacked(filters), compute_uv=False) + 1e-30).mean(axis=1))
+        return (np.exp(1j * np.angle(self._heard(reference))) * filters / sizes).astype(np.complex64)

@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from flowbss.arrays import Array
+from flowbss.arrays import Array, Audio
 from flowbss.errors import InputError
 
 DEAD = 1e-8  # a channel's power against the loudest one's
+ROUNDING = 1e-11  # what float32 makes of a constant
 COPY = 1e-7  # what is left of a channel's power once the channels before it are taken out
+FEWEST_SAMPLES = 256
 
 
 def require_channels(channels: int, sources: int, origin: str) -> None:
@@ -23,20 +25,29 @@ def require_channels(channels: int, sources: int, origin: str) -> None:
 
 
 class ChannelSurvey:
-    """How the channels of a stream of samples or spectra relate, gathered block by block."""
+    """How the channels of a stream of samples relate, gathered block by block."""
 
     def __init__(self, channels: int) -> None:
         self._products = np.zeros((channels, channels))
-        self._items = 0
-        self._distinct = 0
+        self._offsets: Array = np.zeros((channels, 1))
+        self._samples = self._distinct = 0
 
-    def add(self, block: Array) -> None:
-        self._items += block.shape[-1]
-        if self._distinct < len(block):  # once all differ, nothing later can undo that
-            values = block.swapaxes(1, -1).astype(np.result_type(block, np.float64), order="C")
-            values = values.view(np.float64).reshape(len(block), -1)
-            self._products += values @ values.T
-            self._distinct = len(block) - len(self._faults())
+    @property
+    def settled(self) -> bool:
+        """Once all channels differ, nothing later can undo that."""
+        return self._distinct == len(self._products)
+
+    def add(self, audio: Audio) -> None:
+        if not audio.size:
+            return
+        means = audio.mean(axis=1, keepdims=True, dtype=np.float64)
+        centred, shift = audio - means, means - self._offsets
+        share = audio.shape[1] / (self._samples + audio.shape[1])
+        self._products += centred @ centred.T + self._samples * share * shift @ shift.T
+        self._offsets += share * shift
+        self._samples += audio.shape[1]
+        if self._samples >= FEWEST_SAMPLES:
+            self._distinct = len(audio) - len(self._faults())
 
     def _faults(self) -> list[str]:
         powers, faults = np.diag(self._products), []
@@ -45,8 +56,9 @@ class ChannelSurvey:
             shared = self._products[kept, channel]
             explained = shared @ np.linalg.solve(self._products[np.ix_(kept, kept)], shared)
             twins = [k for k in kept if self._products[k, channel] ** 2 > (1 - COPY) * powers[k] * power]
-            if power <= DEAD * powers.max():
-                faults.append(f"channel {channel + 1} is silent")
+            offset = self._samples * self._offsets[channel, 0] ** 2
+            if power <= DEAD * powers.max() + ROUNDING * offset:
+                faults.append(f"channel {channel + 1} is {'constant' if offset > power else 'silent'}")
             elif twins:
                 same = np.isclose(self._products[twins[0], channel], power, rtol=1e-6, atol=0)
                 relation = "identical" if same else "scaled copies of each other"
@@ -57,15 +69,11 @@ class ChannelSurvey:
                 kept.append(channel)
         return faults
 
-    def require(self, sources: int, items: int, origin: str) -> None:
-        """Raise unless there were `items` items and a distinct channel for each source."""
-        if self._items < items:
-            raise InputError(
-                f"{origin} is too short to learn from.\nUse a longer recording, or shorter frames."
-            )
-        if not self._products.any():
+    def require(self, sources: int, origin: str) -> None:
+        """Raise unless there was a distinct channel for each source."""
+        if not self._products.any() and not self._offsets.any():
             raise InputError(f"{origin} holds only silence.")
-        if self._distinct < sources:
+        if len(self._products) - len(self._faults()) < sources:
             raise InputError(
                 f"{origin}: {', and '.join(self._faults())}, so there is too little spatial difference to "
                 f"separate {sources} sources by.\nRecord with {sources} working microphones."

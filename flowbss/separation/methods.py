@@ -4,12 +4,13 @@ import numpy as np
 
 from flowbss.arrays import Array, Matrices, Spectra
 from flowbss.separation.auxiva import auxiva
+from flowbss.separation.complex_ica import complex_ica, refine
 from flowbss.separation.demixer import Demixer, by_frame
 from flowbss.separation.fast_iva import fast_iva
 from flowbss.separation.natural_iva import natural_iva
 from flowbss.separation.settings import Settings
 
-METHODS = {"FastIVA": fast_iva, "IVA": natural_iva, "AuxIVA": auxiva}
+METHODS = {"FastIVA": fast_iva, "IVA": natural_iva, "AuxIVA": auxiva, "ComplexICA": complex_ica}
 MOST_COMPONENTS = 8  # time grows with the square of this, and weaker directions hold little but noise
 SILENCE = 1e-6  # of the loudest frame's peak
 
@@ -36,4 +37,7 @@ def learn(
         if settings.method == "IVA":  # small steps take too long to pull close microphones apart
             demixer.decorrelate(demixer.filters)
     costs = settings.until_converged(METHODS[settings.method](demixer, settings))
-    return demixer.projected_back(settings.reference), costs
+    if settings.method == "ComplexICA":
+        refine(demixer, settings.refinements)
+    scaled = demixer.projected_back if settings.scaling == "ProjectionBack" else demixer.with_unit_determinant
+    return scaled(settings.reference), costs

@@ -12,23 +12,32 @@ class Seats:
     """A seat is a source's correlation with each microphone, bin by bin. It needs no filters, so it
     serves every method."""
 
-    def __init__(self) -> None:
+    def __init__(self, by_bin: bool = False) -> None:
+        """`by_bin` is for methods that leave every bin in an order of its own."""
+        self._by_bin = by_bin
         self._known: tuple[Array, Array] | None = None
 
     def assign(self, mixture: Spectra, sources: Spectra) -> Array:
-        """The order that puts these sources on their talkers' outputs. They are remembered in it."""
+        """The (bin, output) order that puts these sources on their talkers' outputs, and remembers them."""
         seats, energies = _seats(mixture, sources)
-        if self._known is None:
-            self._known = seats, energies
-            return np.arange(len(sources))
-        order = best_order(_likeness(*self._known, seats, energies))
-        # What leaks into a resting talker's output is faint, and must not wear the memory down.
-        old, new = self._known[1].sum(axis=0) ** 2, energies[:, order].sum(axis=0) ** 2
-        renewal = new / (old + new + 1e-300)
-        self._known = (
-            self._known[0] + renewal * (seats[..., order] - self._known[0]),
-            self._known[1] + renewal * (energies[:, order] - self._known[1]),
-        )
+        order = np.broadcast_to(np.arange(len(sources)), energies.shape)
+        if self._known is not None:
+            likeness = _likeness(*self._known, seats, energies)
+            order = np.broadcast_to(
+                best_order(likeness if self._by_bin else likeness.sum(axis=0)), order.shape
+            )
+            seats, energies = (
+                np.take_along_axis(seats, order[:, None], 2),
+                np.take_along_axis(energies, order, 1),
+            )
+            # What leaks into a resting talker's output is faint, and must not wear the memory down.
+            old, new = (
+                (each if self._by_bin else each.sum(axis=0)[None]) ** 2 for each in (self._known[1], energies)
+            )
+            kept = old / (old + new + 1e-300)
+            seats += kept[:, None] * (self._known[0] - seats)
+            energies += kept * (self._known[1] - energies)
+        self._known = seats, energies
         return order
 
 
@@ -42,7 +51,7 @@ def _seats(mixture: Spectra, sources: Spectra) -> tuple[Array, Array]:
 
 
 def _likeness(old_seats: Array, old_energies: Array, new_seats: Array, new_energies: Array) -> Array:
-    """(old, new): above zero for the same talker, below for another, and near it where either is faint."""
+    """(bin, old, new): above zero for the same talker, below for another, and near it where either is faint."""
     shares, directions = [], []
     for seats, energies in ((old_seats, old_energies), (new_seats, new_energies)):
         shares.append(energies / (energies.sum(axis=1, keepdims=True) + 1e-300))
@@ -56,4 +65,4 @@ def _likeness(old_seats: Array, old_energies: Array, new_seats: Array, new_energ
     coherence = white[:, :count, count:] ** 2 / (own[:, :count, None] * own[:, None, count:])
     level = np.sqrt(old_energies.sum(axis=1)) * np.sqrt(new_energies.sum(axis=1))
     votes = level / (level + 0.01 * level.mean() + 1e-300)
-    return np.einsum("f,fi,fj,fij->ij", votes, *shares, coherence - 0.5)
+    return np.einsum("f,fi,fj,fij->fij", votes, *shares, coherence - 0.5)

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-Method = Literal["FastIVA", "IVA", "AuxIVA"]
+Method = Literal["FastIVA", "IVA", "AuxIVA", "ComplexICA"]
 Model = Literal["Laplace", "Gauss"]
+Contrast = Literal["Root", "Reciprocal", "Tanh", "Square"]
+Scaling = Literal["ProjectionBack", "UnitDeterminant"]
 
 TOLERANCE = 1e-5
 
@@ -17,6 +19,9 @@ class Settings:
     iterations: int
     tolerance: float = TOLERANCE
     model: Model = "Laplace"
+    contrast: Contrast = "Root"
+    refinements: int = 0
+    scaling: Scaling = "ProjectionBack"
     reference: int = 0
 
     def until_converged(self, steps: Iterator[float]) -> list[float]:

@@ -5,6 +5,7 @@ import numpy as np
 from flowbss.arrays import Matrices, Spectra
 from flowbss.separation.demixer import apply_filters, by_frame
 from flowbss.separation.methods import learn, sounding
+from flowbss.separation.permutation import reorder
 from flowbss.separation.seats import Seats
 from flowbss.separation.settings import Settings
 
@@ -15,7 +16,7 @@ class Tracker:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._filters: Matrices | None = None
-        self._seats = Seats()
+        self._seats = Seats(by_bin=settings.method == "ComplexICA")
 
     def separate(self, mixture: Spectra) -> Spectra:
         mixture = by_frame(mixture).swapaxes(1, 2)
@@ -25,5 +26,5 @@ class Tracker:
         filters, _ = learn(evidence, self._settings, start=self._filters)
         sources = apply_filters(filters, mixture)
         order = self._seats.assign(mixture, sources)
-        self._filters = filters[order]
-        return sources[order]
+        self._filters = np.take_along_axis(filters, order.T[:, None], axis=0)
+        return reorder(sources, order)

@@ -6,7 +6,8 @@ from mixtures import chain, noise, run
 from scipy.signal import get_window
 
 from flowbss import InputError
-from flowbss.transforms.stft import STFT, fast_length, window_shape
+from flowbss.transforms.frames import fast_length
+from flowbss.transforms.stft import STFT, window_shape
 
 WINDOWS = ["CONJ", "HAMMING", "HANNING", "RECTANGLE"]
 FRAMES = [

@@ -1,0 +1,128 @@
+"""Putting every bin's sources in the same order, by how they rise and fall together.
+
+An order is (bin, output): which of the bin's sources goes to each output.
+"""
+
+from typing import Literal
+
+import numpy as np
+
+from flowbss.arrays import Array, Spectra
+from flowbss.separation.matching import best_order
+from flowbss.separation.powers import powers
+
+Alignment = Literal["Global", "Neighbour"]
+
+BANDS_PER_OCTAVE = 6
+POWER_ROUNDS = 8
+MATCHING_ROUNDS = 4
+LOWEST = 60.0  # Hz; all that is below counts as being here
+
+
+def reorder(sources: Spectra, order: Array) -> Spectra:
+    frames = sources.swapaxes(1, 2)
+    out = np.array(frames, order="C")
+    for output in range(len(out)):
+        for source in range(len(out)):
+            if source != output and (order[:, output] == source).any():
+                np.copyto(out[output], frames[source], where=order[:, output] == source)
+    return out.swapaxes(1, 2)
+
+
+def neighbour_order(sources: Spectra) -> Array:
+    """Match each bin's envelopes to those of the bin below. One mistake carries to all above it."""
+    envelopes = _unit(np.sqrt(powers(sources)))
+    steps = best_order(np.einsum("itf,jtf->fij", envelopes[:, :, :-1], envelopes[:, :, 1:]))
+    order = [np.arange(len(sources))]
+    for step in steps:
+        order.append(step[order[-1]])
+    return np.array(order)
+
+
+def global_order(sources: Spectra, frequencies: Array) -> Array:
+    """Match every bin to all others at once, the nearer ones counting more."""
+    activity = _activity(powers(sources))
+    neighbours = _Neighbours(frequencies)
+    order = _cluster(_embedding(activity, neighbours))
+    for _ in range(MATCHING_ROUNDS):
+        chosen = np.eye(len(sources), dtype=np.float32)[order].swapaxes(1, 2)
+        order = best_order(neighbours.agreement(activity, chosen).swapaxes(1, 2))
+    return order
+
+
+def _unit(series: Array) -> Array:
+    return series / np.sqrt(np.einsum("ntf,ntf->nf", series, series) + 1e-12)[:, None]
+
+
+def _activity(power: Array) -> Array:
+    """Each source's share of its bin, (bin, source, frame): centred, of unit length, and summing to zero."""
+    shares = (power + 1e-14) / (power.sum(axis=0) + 1e-14 * len(power))
+    shares = _unit(shares - shares.mean(axis=1, keepdims=True))
+    return np.ascontiguousarray((shares - shares.mean(axis=0)).transpose(2, 0, 1))
+
+
+class _Neighbours:
+    """Weights exp(−distance in octaves) between all bins. They are equal within narrow bands, so no
+    bins × bins matrix is needed."""
+
+    def __init__(self, frequencies: Array) -> None:
+        steps = np.floor(BANDS_PER_OCTAVE * np.log2(np.maximum(frequencies, LOWEST)))
+        steps, starts, sizes = np.unique(steps, return_index=True, return_counts=True)
+        self._bands = [slice(start, start + size) for start, size in zip(starts, sizes, strict=True)]
+        weights = np.exp(-np.abs(steps[:, None] - steps) / BANDS_PER_OCTAVE)
+        balance = (weights @ sizes) ** -0.5
+        self._weights = (weights * balance * balance[:, None]).astype(np.float32)
+
+    def agreement(self, activity: Array, mixes: Array) -> Array:
+        """Each source's correlation with k mixes of its neighbours' activities. Both are (bin, source, k)."""
+        frames, count = activity.shape[2], mixes.shape[2]
+        sums = [activity[band].reshape(-1, frames).T @ mixes[band].reshape(-1, count) for band in self._bands]
+        nearby = np.tensordot(self._weights, np.array(sums), axes=1)
+        found = [
+            activity[band].reshape(-1, frames) @ near for band, near in zip(self._bands, nearby, strict=True)
+        ]
+        return np.concatenate(found).reshape(mixes.shape)
+
+
+def _embedding(activity: Array, neighbours: _Neighbours) -> Array:
+    """The leading eigenvectors of the weighted correlations, as points (bin, source, axis)."""
+    bins, count, _ = activity.shape
+    vectors = np.random.default_rng(0).normal(size=(bins * count, 3 * count - 2)).astype(np.float32)
+    for _ in range(POWER_ROUNDS):
+        basis = np.linalg.qr(vectors)[0]
+        vectors = neighbours.agreement(activity, basis.reshape(bins, count, -1)).reshape(basis.shape)
+    leading = np.linalg.eigh(basis.T @ vectors)[1][:, -(count - 1) :]
+    return (vectors @ leading).reshape(bins, count, -1)
+
+
+def _cluster(points: Array) -> Array:
+    """Match each bin's points to as many centroids, starting from the bin whose points lie widest apart."""
+    centroids = points[np.linalg.slogdet(points.swapaxes(1, 2) @ points)[1].argmax()]
+    for _ in range(MATCHING_ROUNDS):
+        order = best_order(centroids @ points.swapaxes(1, 2))
+        centroids = np.take_along_axis(points, order[:, :, None], axis=1).mean(axis=0)
+    return order
+
+
+class PermutationTracker:
+    """Aligns window after window. The bins arrive in the same order in each, so the outputs are kept by
+    changing as little of the last window's order as will do."""
+
+    def __init__(self, method: Alignment, frequencies: Array) -> None:
+        self._method, self._frequencies = method, frequencies
+        self._order: Array | None = None
+
+    def align(self, sources: Spectra) -> Spectra:
+        if len(sources) == 1 or not sources.any():
+            return sources.copy(order="K")
+        order = (
+            global_order(sources, self._frequencies) if self._method == "Global" else neighbour_order(sources)
+        )
+        earlier = (
+            np.broadcast_to(np.arange(len(sources)), order.shape) if self._order is None else self._order
+        )
+        loudness = np.take_along_axis(np.abs(sources).mean(axis=2).T, order, axis=1)
+        self._order = order[
+            :, best_order(np.einsum("fij,fj->ij", earlier[:, :, None] == order[:, None], loudness))
+        ]
+        return reorder(sources, self._order)

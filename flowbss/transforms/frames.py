@@ -1,0 +1,61 @@
+"""Cutting a stream into overlapping frames and Fourier transforming them, and the way back.
+
+The signal is padded with zeros at both ends until every sample lies in a full set of frames,
+so frame t ends just before sample (t + 1) × hop.
+"""
+
+from functools import cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from flowbss.arrays import Array, Audio, Spectra
+
+
+@cache
+def fast_length(length: int) -> int:
+    """The nearest even length with no prime factor above 5: an FFT of any other can be ten times slower."""
+    odd = [3**threes * 5**fives for threes in range(5) for fives in range(5)]
+    return min((part << twos for part in odd for twos in range(1, 32)), key=lambda n: abs(n - length))
+
+
+class Analyser:
+    def __init__(self, taper: Array, hop: int, channels: int) -> None:
+        self._length, self._hop = len(taper), hop
+        self._pending: Audio = np.zeros((channels, len(taper) - hop), np.float32)
+        # NumPy stays in single precision only when it has to scale, so have it undo this factor.
+        self._taper = (taper * len(taper)).astype(np.float32)
+
+    def push(self, audio: Audio) -> Spectra | None:
+        self._pending = np.concatenate([self._pending, audio], axis=1)
+        if self._pending.shape[1] < self._length:
+            return None
+        frames = sliding_window_view(self._pending, self._length, axis=1)[:, :: self._hop]
+        self._pending = self._pending[:, frames.shape[1] * self._hop :]
+        return np.fft.rfft(np.multiply(frames, self._taper, order="C"), norm="forward").swapaxes(1, 2)
+
+    def flush(self) -> Spectra | None:
+        return self.push(np.zeros((len(self._pending), self._length - 1), np.float32))
+
+
+class Synthesiser:
+    """Overlap-add with the `dual` window. The last frames give less than a hop of padding too."""
+
+    def __init__(self, dual: Array, hop: int, channels: int) -> None:
+        self._dual, self._hop = dual.astype(np.float32), hop
+        self._open: Array = np.zeros((channels, (len(dual) - 1) // hop, hop), np.float32)
+        self._padding = len(dual) - hop
+
+    def push(self, spectra: Spectra) -> Audio | None:
+        hop = self._hop
+        frames = np.fft.irfft(spectra.swapaxes(1, 2), len(self._dual))
+        frames *= self._dual
+        channels, count, _ = frames.shape
+        hops = np.concatenate([self._open, np.zeros((channels, count, hop), np.float32)], axis=1)
+        for part in range(self._open.shape[1], -1, -1):  # oldest frame first, however the frames arrive
+            piece = frames[:, :, part * hop : (part + 1) * hop]
+            hops[:, part : part + count, : piece.shape[2]] += piece
+        self._open = hops[:, count:]
+        audio = hops[:, :count].reshape(channels, -1)[:, self._padding :]
+        self._padding = max(0, self._padding - count * hop)
+        return audio
