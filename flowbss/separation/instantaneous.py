@@ -1,0 +1,51 @@
+"""ICA on samples, window after window, with each source kept on one output."""
+
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+
+from flowbss.arrays import Array, Audio
+from flowbss.errors import FlowbssWarning
+from flowbss.separation.listener import Listener
+from flowbss.separation.seats import Seats
+from flowbss.separation.whitening import Whitened
+
+Learner = Callable[[Whitened], tuple[Array, bool]]
+"""Gives a square (source, component) matrix, and whether it converged."""
+
+
+class SampleTracker:
+    """Solves each window afresh. The output of a source that the window does not hold is silent."""
+
+    def __init__(self, name: str, learn: Learner, sources: int, reference: int | None = 0) -> None:
+        self._name, self._learn, self._sources = name, learn, sources
+        self._seats, self._listener = Seats(), Listener(reference)
+        self._warned = False
+
+    def separate(self, mixture: Audio) -> Audio:
+        white = Whitened(mixture, self._sources)
+        if not white.size:
+            return np.zeros((self._sources, mixture.shape[1]), np.float32)
+        unmixing, converged = self._learn(white)
+        if not converged:
+            self._warn()
+        unmixing = unmixing / np.linalg.norm(unmixing, axis=1, keepdims=True)  # sources of unit power
+        resting = (0, self._sources - white.size)
+        filters = np.pad(unmixing @ white.whitening, (resting, (0, 0)))
+        mixing = np.pad(white.colouring @ np.linalg.inv(unmixing), ((0, 0), resting))
+        # Seats go by covariances alone, so one bin with one frame for each source stands for the window.
+        levels = np.diag(np.linalg.norm(mixing, axis=0))
+        order = self._seats.assign(mixing[:, None], levels[:, None])
+        gains = self._listener.gains(mixing[:, order], np.ones(self._sources))
+        # On the mixture as it came, so that the sources share its offset and sum to the reference.
+        return (gains[:, None] * filters[order]).astype(np.float32) @ mixture
+
+    def _warn(self) -> None:
+        if not self._warned:
+            self._warned = True
+            message = (
+                f"{self._name} did not converge, so the sources may still be mixed. Raise MAX_ITERATION or "
+                "try another SEED; it also happens if there are fewer sources than were asked for."
+            )
+            warnings.warn(message, FlowbssWarning, stacklevel=2)
