@@ -8,6 +8,7 @@ import numpy as np
 from flowbss.arrays import Array, Audio
 from flowbss.errors import FlowbssWarning
 from flowbss.separation.listener import Listener
+from flowbss.separation.sample_survey import FEWEST_SAMPLES
 from flowbss.separation.seats import Seats
 from flowbss.separation.whitening import Whitened
 
@@ -24,7 +25,9 @@ class SampleTracker:
         self._warned = False
 
     def separate(self, mixture: Audio) -> Audio:
-        white = Whitened(mixture, self._sources)
+        sounding = mixture.any(axis=0)  # digital silence says nothing, and would drag the scale along
+        gaps = FEWEST_SAMPLES <= np.count_nonzero(sounding) < 0.9 * mixture.shape[1]
+        white = Whitened(mixture.compress(sounding, axis=1) if gaps else mixture, self._sources)
         if not white.size:
             return np.zeros((self._sources, mixture.shape[1]), np.float32)
         unmixing, converged = self._learn(white)
