@@ -6,10 +6,9 @@ args:
   sources: 2
 nodes:
   source: {type: AudioSource, INPUT: $input}
-  check: {type: ChannelCheck}
   fft: {type: MultiFFT, LENGTH: 64ms, ADVANCE: 16ms, WINDOW: HANNING}
   separate: {type: PanSeparation, NUMBER_OF_SOURCE_TO_BE_SEPARATED: $sources}
   synthesize: {type: Synthesize}
   sink: {type: Sink, OUTPUT: $output}
 links:
-  - source -> check -> fft -> separate -> synthesize -> sink
+  - source -> fft -> separate -> synthesize -> sink

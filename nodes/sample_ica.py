@@ -9,7 +9,6 @@ from flowbss.engine.length import Seconds
 from flowbss.engine.parameters import parameter
 from flowbss.limits import MOST_CHANNELS, MOST_SOURCES
 from flowbss.separation.ica_choices import Form, Nonlinearity
-from flowbss.separation.sample_survey import SampleSurvey
 
 from .windowed import Separator
 
@@ -36,7 +35,6 @@ class SampleICA(Separator):
         self.require(given, self.NUMBER_OF_SOURCE_TO_BE_SEPARATED)
         if (self.REFERENCE_CHANNEL or 0) > given.channels:
             raise ParameterError("REFERENCE_CHANNEL", f"is beyond the {given.channels} of {given.origin}")
-        self._survey = SampleSurvey(given.channels)
         self.plan(given, "SEPARATION_TIME_LENGTH", history=1)
         return given.with_channels(self.NUMBER_OF_SOURCE_TO_BE_SEPARATED)
 

@@ -7,7 +7,7 @@ from flowbss.engine.formats import Format, SpectrumFormat
 from flowbss.engine.node import Node
 from flowbss.errors import InputError
 from flowbss.limits import MOST_WINDOW_BYTES
-from flowbss.separation.diagnosis import ChannelSurvey, require_channels
+from flowbss.separation.diagnosis import FEWEST_SAMPLES, ChannelSurvey, require_channels
 from flowbss.separation.windows import Windows
 
 FEWEST_ITEMS = 4
@@ -50,14 +50,15 @@ class Separator(Windowed):
     def require(self, given: Format, channels: int) -> None:
         """Call this in `negotiate`, with the number of distinct channels that the method needs."""
         require_channels(given.channels, channels, given.origin)
-        self._needed, self._survey = channels, ChannelSurvey(given.channels)
+        self._needed, self._survey, self._surveyed = channels, ChannelSurvey(given.channels), 0
+        self._mixture = given
 
     def open(self) -> None:
         super().open()
         # A constant channel is plain to see only in samples. One packet settles a sound recording.
-        self._synthesiser, self._surveyed = None, 0
-        if isinstance(self._given, SpectrumFormat):
-            self._synthesiser = self._given.transform.synthesiser(self._given.channels)
+        self._synthesiser = None
+        if isinstance(self._mixture, SpectrumFormat):
+            self._synthesiser = self._mixture.transform.synthesiser(self._mixture.channels)
 
     def process(self, *blocks: Array) -> Array | None:
         if not self._survey.settled:
@@ -74,7 +75,7 @@ class Separator(Windowed):
 
     def flush(self) -> Array | None:
         samples = (self.duration or 0) * self._given.rate
-        if 0 < samples < max(2 * self._given.length, 2 * self._needed * self._given.hop):
+        if 0 < samples < max(FEWEST_SAMPLES, 2 * self._given.length, 2 * self._needed * self._given.hop):
             raise InputError(
                 f"{self._given.origin} lasts {self.duration:.3g} s, which is too short to learn from.\n"
                 "Use a longer recording, or a graph with shorter frames."

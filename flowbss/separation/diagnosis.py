@@ -8,7 +8,7 @@ from flowbss.errors import InputError
 DEAD = 1e-8  # a channel's power against the loudest one's
 ROUNDING = 1e-11  # what float32 makes of a constant
 COPY = 1e-7  # what is left of a channel's power once the channels before it are taken out
-FEWEST_SAMPLES = 256
+FEWEST_SAMPLES = 64  # chance would decide what was learned from fewer
 
 
 def require_channels(channels: int, sources: int, origin: str) -> None:

@@ -7,8 +7,8 @@ import numpy as np
 
 from flowbss.arrays import Array, Audio
 from flowbss.errors import FlowbssWarning
+from flowbss.separation.diagnosis import FEWEST_SAMPLES
 from flowbss.separation.listener import Listener
-from flowbss.separation.sample_survey import FEWEST_SAMPLES
 from flowbss.separation.seats import Seats
 from flowbss.separation.whitening import Whitened
 
@@ -39,7 +39,7 @@ class SampleTracker:
         mixing = np.pad(white.colouring @ np.linalg.inv(unmixing), ((0, 0), resting))
         # Seats go by covariances alone, so one bin with one frame for each source stands for the window.
         levels = np.diag(np.linalg.norm(mixing, axis=0))
-        order = self._seats.assign(mixing[:, None], levels[:, None])
+        order = self._seats.assign(mixing[:, None], levels[:, None])[0]
         gains = self._listener.gains(mixing[:, order], np.ones(self._sources))
         # On the mixture as it came, so that the sources share its offset and sum to the reference.
         return (gains[:, None] * filters[order]).astype(np.float32) @ mixture

@@ -51,7 +51,7 @@ def _seats(mixture: Spectra, sources: Spectra) -> tuple[Array, Array]:
 
 
 def _likeness(old_seats: Array, old_energies: Array, new_seats: Array, new_energies: Array) -> Array:
-    """(bin, old, new): above zero for the same talker, below for another, and near it where either is faint."""
+    """(bin, old, new): positive for the same talker, negative for another, small where either is faint."""
     shares, directions = [], []
     for seats, energies in ((old_seats, old_energies), (new_seats, new_energies)):
         shares.append(energies / (energies.sum(axis=1, keepdims=True) + 1e-300))
