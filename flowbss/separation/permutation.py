@@ -14,8 +14,8 @@ from flowbss.separation.powers import powers
 Alignment = Literal["Global", "Neighbour"]
 
 BANDS_PER_OCTAVE = 6
-POWER_ROUNDS = 8
-MATCHING_ROUNDS = 4
+POWER_ROUNDS = 6
+MATCHING_ROUNDS = 3
 LOWEST = 60.0  # Hz; all that is below counts as being here
 
 
@@ -41,22 +41,26 @@ def neighbour_order(sources: Spectra) -> Array:
 
 def global_order(sources: Spectra, frequencies: Array) -> Array:
     """Match every bin to all others at once, the nearer ones counting more."""
-    activity = _activity(powers(sources))
+    activity = _activity(np.sqrt(powers(sources)))
     neighbours = _Neighbours(frequencies)
     order = _cluster(_embedding(activity, neighbours))
     for _ in range(MATCHING_ROUNDS):
-        chosen = np.eye(len(sources), dtype=np.float32)[order].swapaxes(1, 2)
-        order = best_order(neighbours.agreement(activity, chosen).swapaxes(1, 2))
+        neighbours.move_bands(activity, order)
+        order = best_order(neighbours.agreement(activity, _as_mixes(order)).swapaxes(1, 2))
     return order
+
+
+def _as_mixes(order: Array) -> Array:
+    return np.eye(order.shape[1], dtype=np.float32)[order].swapaxes(1, 2)
 
 
 def _unit(series: Array) -> Array:
     return series / np.sqrt(np.einsum("ntf,ntf->nf", series, series) + 1e-12)[:, None]
 
 
-def _activity(power: Array) -> Array:
+def _activity(sizes: Array) -> Array:
     """Each source's share of its bin, (bin, source, frame): centred, of unit length, and summing to zero."""
-    shares = (power + 1e-14) / (power.sum(axis=0) + 1e-14 * len(power))
+    shares = (sizes + 1e-7) / (sizes.sum(axis=0) + 1e-7 * len(sizes))
     shares = _unit(shares - shares.mean(axis=1, keepdims=True))
     return np.ascontiguousarray((shares - shares.mean(axis=0)).transpose(2, 0, 1))
 
@@ -73,21 +77,41 @@ class _Neighbours:
         balance = (weights @ sizes) ** -0.5
         self._weights = (weights * balance * balance[:, None]).astype(np.float32)
 
+    def _sums(self, activity: Array, mixes: Array) -> Array:
+        """(band, frame, k)"""
+        frames, count = activity.shape[2], mixes.shape[2]
+        return np.array([activity[b].reshape(-1, frames).T @ mixes[b].reshape(-1, count) for b in self._bands])
+
     def agreement(self, activity: Array, mixes: Array) -> Array:
         """Each source's correlation with k mixes of its neighbours' activities. Both are (bin, source, k)."""
-        frames, count = activity.shape[2], mixes.shape[2]
-        sums = [activity[band].reshape(-1, frames).T @ mixes[band].reshape(-1, count) for band in self._bands]
-        nearby = np.tensordot(self._weights, np.array(sums), axes=1)
-        found = [
-            activity[band].reshape(-1, frames) @ near for band, near in zip(self._bands, nearby, strict=True)
-        ]
+        nearby = zip(self._bands, np.tensordot(self._weights, self._sums(activity, mixes), axes=1), strict=True)
+        found = [activity[band].reshape(-1, activity.shape[2]) @ near for band, near in nearby]
         return np.concatenate(found).reshape(mixes.shape)
+
+    def move_bands(self, activity: Array, order: Array) -> None:
+        """Reorder whole runs of bands while that raises the agreement. No single bin would leave a run
+        that is wrong all together."""
+        sums = self._sums(activity, _as_mixes(order)).astype(np.float64)
+        starts, stops = np.triu_indices(len(sums) + 1, 1)
+        for _ in self._bands:
+            pairs = np.tensordot(sums, sums, (1, 1)).swapaxes(1, 2) * self._weights[:, :, None, None]
+            below = np.pad(pairs.cumsum(axis=0).cumsum(axis=1), [(1, 0), (1, 0), (0, 0), (0, 0)])
+            inside = below[stops, stops] - below[starts, stops] - below[stops, starts] + below[starts, starts]
+            across = below[-1, stops] - below[-1, starts] - inside  # (run, output outside, output inside)
+            moves = best_order(across)
+            gains = np.take_along_axis(across, moves[:, :, None], 2).sum(axis=(1, 2)) - across.trace(0, 1, 2)
+            best = gains.argmax()
+            if gains[best] < 1e-6:
+                return
+            bins = slice(self._bands[starts[best]].start, self._bands[stops[best] - 1].stop)
+            order[bins] = order[bins][:, moves[best]]
+            sums[starts[best] : stops[best]] = sums[starts[best] : stops[best], :, moves[best]]
 
 
 def _embedding(activity: Array, neighbours: _Neighbours) -> Array:
     """The leading eigenvectors of the weighted correlations, as points (bin, source, axis)."""
     bins, count, _ = activity.shape
-    vectors = np.random.default_rng(0).normal(size=(bins * count, 3 * count - 2)).astype(np.float32)
+    vectors = np.random.default_rng(0).normal(size=(bins * count, 2 * count - 1)).astype(np.float32)
     for _ in range(POWER_ROUNDS):
         basis = np.linalg.qr(vectors)[0]
         vectors = neighbours.agreement(activity, basis.reshape(bins, count, -1)).reshape(basis.shape)
