@@ -40,7 +40,7 @@ class MultiFFT(Node):
             )
         self._stft = STFT(length, hop, self.WINDOW, window)
         self._given = given
-        return SpectrumFormat(given.rate, given.channels, given.origin, self._stft)
+        return SpectrumFormat(given.rate, given.channels, given.origin, self._stft, width=given.width)
 
     def latency(self) -> float:
         """One ADVANCE."""

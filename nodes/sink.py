@@ -14,32 +14,34 @@ from flowbss.io.wav import Encoding, WavWriter
 
 
 class Sink(Node):
-    """Write each channel to a WAV file, or hand the samples back to Python.
+    """Write each source to a WAV file, or hand the samples back to Python.
 
-    The files take their names only once the whole run has succeeded.
+    A source is one channel, unless a node upstream gives it several, as SoftMask does for stereo; the array
+    is then (source, channel, sample). The files take their names only once the whole run has succeeded.
     """
 
     inputs = {"INPUT": SampleFormat}
 
-    OUTPUT: Path | None = parameter(None, "The folder for the files; null for a (channel, sample) array.")
+    OUTPUT: Path | None = parameter(None, "The folder for the files; null for a (source, sample) array.")
     NAME: str = parameter("source", "The files are NAME_1.wav, NAME_2.wav and so on.")
     ENCODING: Encoding = parameter("float32", "How samples are stored; integers clip at ±1, with a warning.")
 
     def negotiate(self, given: SampleFormat) -> None:
         if not self.NAME or Path(self.NAME).name != self.NAME:
             raise ParameterError("NAME", "should be the start of a file name, with no folder")
-        self._given = given
+        self._given, self._sources = given, given.channels // given.width
         self._blocks: list[Audio] = []
         self._drafts: Drafts | None = None
         if self.OUTPUT:
-            self.files_written = [self.OUTPUT / f"{self.NAME}_{k + 1}.wav" for k in range(given.channels)]
+            self.files_written = [self.OUTPUT / f"{self.NAME}_{k + 1}.wav" for k in range(self._sources)]
             self._drafts = Drafts(self.files_written)
 
     def open(self) -> None:
         if self._drafts:
             self._drafts.open()
             self._writers = [
-                WavWriter(file, self._given.rate, 1, self.ENCODING) for file in self._drafts.files
+                WavWriter(file, self._given.rate, self._given.width, self.ENCODING)
+                for file in self._drafts.files
             ]
 
     def process(self, audio: Audio) -> None:
@@ -49,8 +51,8 @@ class Sink(Node):
             self._blocks.append(audio)
             return
         with writing(self._drafts.folder):
-            for writer, channel in zip(self._writers, audio, strict=True):
-                writer.write(channel[None])
+            for writer, source in zip(self._writers, np.split(audio, self._sources), strict=True):
+                writer.write(source)
 
     def flush(self) -> None:
         if self._drafts:
@@ -60,7 +62,8 @@ class Sink(Node):
 
     def finish(self) -> Audio | list[Path]:
         if not self._drafts:
-            return np.concatenate([np.empty((self._given.channels, 0), np.float32), *self._blocks], axis=1)
+            audio = np.concatenate([np.empty((self._given.channels, 0), np.float32), *self._blocks], axis=1)
+            return audio if self._given.width == 1 else audio.reshape(self._sources, self._given.width, -1)
         for path, writer in zip(self.files_written, self._writers, strict=True):
             if writer.clipped:
                 message = f"{path}: {writer.clipped} samples were clipped. ENCODING float32 keeps them."

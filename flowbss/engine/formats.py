@@ -20,6 +20,8 @@ class Format:
     channels: int
     origin: str = field(compare=False)
     """The recording's name, for messages."""
+    width: int = field(default=1, kw_only=True)
+    """The channels that make up one source. They are adjacent: 2 means left 1, right 1, left 2, right 2."""
 
     @property
     def hop(self) -> float:
@@ -46,8 +48,9 @@ class Format:
         """How many items a whole stream of this duration must have, if that is fixed."""
         return None
 
-    def with_channels(self, channels: int) -> Self:
-        return replace(self, channels=channels)
+    def with_channels(self, channels: int, width: int = 1) -> Self:
+        """`channels` counts them all, so it is `width` times the number of sources."""
+        return replace(self, channels=channels, width=width)
 
 
 @dataclass(frozen=True)
