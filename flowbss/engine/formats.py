@@ -52,6 +52,11 @@ class Format:
         """`channels` counts them all, so it is `width` times the number of sources."""
         return replace(self, channels=channels, width=width)
 
+    @classmethod
+    def timing(cls, given: Any) -> "Format":
+        """What a stream at a port of this type must have in common with the node's other inputs."""
+        return given.with_channels(1)
+
 
 @dataclass(frozen=True)
 class SampleFormat(Format):
@@ -108,3 +113,34 @@ class SpectrumFormat(Format):
     @property
     def frequencies(self) -> Array:
         return self.transform.frequencies(self.rate)
+
+
+@dataclass(frozen=True)
+class ComponentFormat(Format):
+    """Blocks are float32 (component, band, frame): the parts of a spectrogram's model, which add up."""
+
+    kind = "components"
+
+    transform: Transform
+    bands: tuple[int, ...]
+    """The first bin of each band."""
+
+    def __str__(self) -> str:
+        return f"components at {self.rate} Hz ({self.transform})"
+
+    @property
+    def hop(self) -> float:
+        return self.transform.hop
+
+    @property
+    def length(self) -> int:
+        return self.transform.length
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (self.channels, len(self.bands))
+
+    @classmethod
+    def timing(cls, given: Self) -> Format:
+        """Components go with the spectra that they model."""
+        return SpectrumFormat(given.rate, 1, given.origin, given.transform)

@@ -57,6 +57,7 @@ class Negotiation:
     def _inputs(self, checked: Checked) -> list[Format] | None:
         step = checked.step
         found: list[tuple[Port, Format]] = []
+        kinds = list(step.type.inputs.values())
         for name, kind in step.type.inputs.items():
             if not (feed := step.feeds.get(name)) or feed[0] not in self.formats:
                 return None
@@ -64,7 +65,7 @@ class Negotiation:
             given = self.formats[port]
             if not isinstance(given, kind):
                 problem = f"{port} gives {given.kind}, but {step.name}.{name} takes {kind.kind}"
-            elif found and given.with_channels(1) != found[0][1].with_channels(1):
+            elif found and kind.timing(given) != kinds[0].timing(found[0][1]):
                 problem = (
                     f"{step.name} cannot align {found[0][1]} from {found[0][0]} with {given} from {port}"
                 )
