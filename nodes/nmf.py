@@ -27,7 +27,7 @@ class NMF(Windowed):
         1, "The divergence: 2 is Euclidean, 1 Kullback-Leibler, 0 Itakura-Saito.", least=0, most=2
     )
     BROADBAND_SHARE: float | None = parameter(
-        0.5,
+        0.35,
         "The share of components with smooth spectra; the rest change slowly. Null leaves all free.",
         least=0,
         most=1,

@@ -20,7 +20,7 @@ class Features(NamedTuple):
     smoothness: Array  # the share of the activation that is still there a hit's length later
 
 
-WEIGHTS, BIAS = np.array([2.0, 2.0, -16.0, -16.0]), 10.5
+WEIGHTS, BIAS = np.array([2.0, 2.0, -16.0, -16.0]), 12.0
 """The log odds of a drum, from the features. Chosen on synthesized songs."""
 
 
