@@ -14,9 +14,10 @@ nodes:
     REFINEMENTS: 6
     SEPARATION_TIME_LENGTH: 15
     NUMBER_OF_SOURCE_TO_BE_SEPARATED: $sources
-  align: {type: PermutationSolver, SEPARATION_TIME_LENGTH: 15}
+  align: {type: PermutationSolver}
   post_filter: {type: GammatonePostFilter}
   synthesize: {type: Synthesize}
   sink: {type: Sink, OUTPUT: $output}
 links:
   - source -> transform -> separate -> align -> post_filter -> synthesize -> sink
+  - transform -> align.MIXTURE

@@ -1,20 +1,48 @@
 version: 1
-description: The default. AuxIVA on frames that are long enough to hold a room's echo.
+description: The default, and the best for talkers in a room.
 args:
   input: null
   output: separated
   sources: 2
 nodes:
   source: {type: AudioSource, INPUT: $input}
-  fft: {type: MultiFFT, LENGTH: 256ms, ADVANCE: 64ms, WINDOW: HANNING}
+  route: {type: Route, SOURCES: $sources}
+
+  # A first separation, and one decision on the order of all its bins.
+  fft: {type: MultiFFT, LENGTH: 384ms, ADVANCE: 96ms, WINDOW: HAMMING}
   separate:
     type: SourceSeparation
     ITERATION_METHOD: AuxIVA
     SOURCE_MODEL: Gauss
-    MAX_ITERATION: 100
-    SEPARATION_TIME_LENGTH: 10
+    MAX_ITERATION: 15
+    SEPARATION_TIME_LENGTH: 15
     NUMBER_OF_SOURCE_TO_BE_SEPARATED: $sources
+  local: {type: LocalSourceModel}
+  align: {type: PermutationSolver}
+  rough: {type: Synthesize}
+
+  # Sharpened by a mask, it guides a solve on frames that hold the whole echo.
+  sharpen_fft: {type: MultiFFT, LENGTH: 64ms, ADVANCE: 32ms}
+  sharpen: {type: WienerPostFilter}
+  sharp: {type: Synthesize}
+  long_fft: &long {type: MultiFFT, LENGTH: 768ms, ADVANCE: 256ms, WINDOW: HAMMING}
+  guide_fft: *long
+  guided: {type: GuidedSeparation}
+  better: {type: Synthesize}
+
+  # What still leaks is cancelled, and then masked a little.
+  cancel: {type: LeakCanceller}
+  post_fft: {type: MultiFFT, LENGTH: 128ms, ADVANCE: 64ms}
+  post_filter: {type: WienerPostFilter, STRENGTH: 0.15}
   synthesize: {type: Synthesize}
+
   sink: {type: Sink, OUTPUT: $output}
 links:
-  - source -> fft -> separate -> synthesize -> sink
+  - source -> route
+  - route.ENOUGH -> fft -> separate -> local.GUIDE -> align -> rough
+  - fft -> local.MIXTURE
+  - fft -> align.MIXTURE
+  - rough -> sharpen_fft -> sharpen -> sharp -> guide_fft -> guided.GUIDE -> better
+  - route.ENOUGH -> long_fft -> guided.MIXTURE
+  - better -> cancel.SOURCES -> post_fft -> post_filter -> synthesize -> sink
+  - route.ENOUGH -> cancel.MIXTURE

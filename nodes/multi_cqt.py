@@ -38,11 +38,11 @@ class MultiCQT(Node):
             raise ParameterError(
                 "SLICE_LENGTH", f"would hold more than {MOST_WINDOW_BYTES >> 20} MB; shorten it"
             )
-        return SpectrumFormat(given.rate, given.channels, given.origin, self._cqt)
+        return SpectrumFormat(given.rate, given.channels, given.origin, self._cqt, width=given.width)
 
     def latency(self) -> float:
-        """Three quarters of SLICE_LENGTH."""
-        return self._cqt.stride / self._cqt.rate
+        """SLICE_LENGTH."""
+        return self._cqt.slice / self._cqt.rate
 
     def open(self) -> None:
         self._analyser = self._cqt.analyser(self._channels)

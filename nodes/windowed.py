@@ -18,7 +18,8 @@ class Windowed(Node):
 
     def plan(self, given: Format, parameter: str, history: float = 0) -> None:
         """`parameter` holds the window in seconds. Each is solved with `history` windows of the past."""
-        self._given, self._size = given, given.items(getattr(self, parameter))
+        self._given, self._seconds = given, getattr(self, parameter)
+        self._size = given.items(self._seconds)
         self._history = round(history * self._size)
         if self._size < FEWEST_ITEMS:
             raise ParameterError(parameter, f"holds {self._size} frames, too few to learn from")
@@ -35,7 +36,9 @@ class Windowed(Node):
         return self._given.seconds(self._size + self._overlap)
 
     def open(self) -> None:
-        self._windows = Windows(self.solver(), self._size, self._overlap, self._history)
+        self._windows = Windows(
+            self.solver(), self._seconds / self._given.seconds(1), self._overlap, self._history
+        )
 
     def process(self, *blocks: Array) -> Array | None:
         return self._windows.push(*blocks)

@@ -1,5 +1,6 @@
 """The command line. Commands import the engine when they run, so that `--help` is instant."""
 
+import logging
 import signal
 import sys
 import warnings
@@ -22,6 +23,14 @@ for command in (demo.demo, separate.separate, run.run, check.check, nodes.nodes,
     app.command()(command)
 
 
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print(record.getMessage(), file=sys.stderr)  # looked up now, since a progress bar stands in for it
+
+
+_NOTES = _Notes()
+
+
 def _show_version(asked: bool) -> None:
     if asked:
         print(f"flowbss {__version__}")
@@ -42,6 +51,8 @@ def main() -> None:
     signal.signal(
         signal.SIGTERM, signal.default_int_handler
     )  # so that a stopped run cleans up, as after Ctrl-C
+    logging.getLogger("flowbss").addHandler(_NOTES)
+    logging.getLogger("flowbss").setLevel(logging.INFO)
     with warnings.catch_warnings():
         warnings.simplefilter("default", FlowbssWarning)
         warnings.showwarning = lambda message, *_, **__: print(f"Warning: {message}", file=sys.stderr)

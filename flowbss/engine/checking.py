@@ -45,7 +45,8 @@ def check(wiring: Wiring) -> list[Checked]:
     exposed = set(wiring.open_ports.inputs.values())
     for step in wiring.steps.values():
         for name, kind in step.type.inputs.items():
-            if name not in step.feeds and (step.name, name, kind) not in exposed:
+            needed = name not in step.type.optional or step.type.optional == set(step.type.inputs)
+            if needed and name not in step.feeds and (step.name, name, kind) not in exposed:
                 wiring.faults.append(Fault(step.place, f"nothing is linked to the input {step.name}.{name}"))
             elif feed := step.feeds.get(name):
                 start, place = feed

@@ -72,5 +72,5 @@ def schedule(graph: Graph, args: Mapping[str, Any]) -> Scheduler:
     negotiation = Negotiation(steps)
     if negotiation.faults:
         raise GraphError(negotiation.faults)
-    require_distinct_files(steps)
-    return Scheduler(steps, negotiation.formats)
+    require_distinct_files(negotiation.running)
+    return Scheduler(negotiation.running, negotiation.formats)

@@ -21,6 +21,8 @@ class Negotiation:
     def __init__(self, steps: list[Checked], stand_in: SampleFormat | None = None) -> None:
         self.formats: dict[Port, Format] = {}
         self.faults: list[Fault] = []
+        self.running: list[Checked] = []
+        """The steps that are not idle."""
         self._steps = {each.step.name: each for each in steps}
         self._stand_in = stand_in
         for each in steps:
@@ -52,7 +54,9 @@ class Negotiation:
             if checked.sound:  # otherwise it only missed a value that is reported already
                 raise
         else:
-            self.formats |= zip(outputs, result if isinstance(result, tuple) else [result], strict=False)
+            results = zip(outputs, result if isinstance(result, tuple) else [result], strict=False)
+            self.formats |= {port: format for port, format in results if format is not None}
+            self.running.append(checked)
 
     def _inputs(self, checked: Checked) -> list[Format] | None:
         step = checked.step
@@ -60,6 +64,8 @@ class Negotiation:
         kinds = list(step.type.inputs.values())
         for name, kind in step.type.inputs.items():
             if not (feed := step.feeds.get(name)) or feed[0] not in self.formats:
+                if name in step.type.optional:
+                    continue
                 return None
             port, place = feed
             given = self.formats[port]
@@ -74,7 +80,7 @@ class Negotiation:
                 continue
             self.faults.append(Fault(place, problem))
             return None
-        return [given for _, given in found]
+        return [given for _, given in found] if found or not kinds else None
 
     def _inherit(self, checked: Checked, given: Format) -> None:
         for name, parameter in declared(checked.step.type).items():

@@ -13,10 +13,14 @@ class Node:
 
     Life: `negotiate`, `open`, `process` for each packet, `flush`, `finish`, and always `close`.
     Formats and blocks come in the order of `inputs`; a node with several outputs returns tuples.
+    An output whose format is None is idle: it gets no blocks, and the nodes that need it do not run.
     """
 
     inputs: ClassVar[Mapping[str, type[Format]]] = {}
     outputs: ClassVar[Mapping[str, type[Format]]] = {}
+
+    optional: ClassVar[frozenset[str]] = frozenset()
+    """Inputs that may be unlinked or idle. Their formats and blocks are then left out of the calls."""
 
     files_read: Sequence[Path] = ()
     files_written: Sequence[Path] = ()

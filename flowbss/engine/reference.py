@@ -20,11 +20,14 @@ def summary(node: type[Node]) -> str:
 
 def facts(node: type[Node]) -> dict[str, str]:
     latency = " ".join((inspect.getdoc(node.latency) or "").split())
-    return {"Inputs": _ports(node.inputs), "Outputs": _ports(node.outputs), "Latency": latency}
+    return {"Inputs": _ports(node.inputs, node.optional), "Outputs": _ports(node.outputs), "Latency": latency}
 
 
-def _ports(ports: Mapping[str, type[Format]]) -> str:
-    return ", ".join(f"{name} ({kind.kind})" for name, kind in ports.items()) or "None."
+def _ports(ports: Mapping[str, type[Format]], optional: frozenset[str] = frozenset()) -> str:
+    return (
+        ", ".join(f"{name} ({kind.kind}{', optional' * (name in optional)})" for name, kind in ports.items())
+        or "None."
+    )
 
 
 def parameter_rows(node: type[Node]) -> list[tuple[str, str, str, str]]:

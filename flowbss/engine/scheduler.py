@@ -28,9 +28,9 @@ class Scheduler:
         self.stages: dict[str, Stage] = {}
         for each in steps:
             step = each.step
-            feeds = [feed[0] for name in step.type.inputs if (feed := step.feeds[name])]
-            own = [outlets[Port(step.name, *port)] for port in step.type.outputs.items()]
-            feeders = [(self.stages[port.step], outlets[port]) for port in feeds]
+            feeds = [feed[0] for name in step.type.inputs if (feed := step.feeds.get(name))]
+            own = [outlet for port, outlet in outlets.items() if port.step == step.name]
+            feeders = [(self.stages[port.step], outlets[port]) for port in feeds if port in outlets]
             self.stages[step.name] = Stage(step.name, each.node, own, feeders)
         self._sources = [stage for stage in self.stages.values() if not stage.queues]
         self._others = [stage for stage in self.stages.values() if stage.queues]

@@ -118,8 +118,13 @@ class Wiring:
             return ports[name]
         # In `a -> b.GUIDE -> c`, the name is the way in, and b's only output is the way out.
         passing = end.through and find(end.port or "", others)
-        if len(ports) == 1 and (passing or not end.port):
-            return next(iter(ports.values()))
+        main = [
+            port
+            for port in ports.values()
+            if not port or port.name not in self.steps[port.step].type.optional
+        ]
+        if len(main) == 1 and (passing or not end.port):
+            return main[0]
         if not ports:
             problem = f"{node} has no {side}"
         elif end.port and not passing:

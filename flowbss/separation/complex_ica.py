@@ -29,4 +29,4 @@ def refine(demixer: Demixer, iterations: int) -> None:
     """Iterative projection with a Laplace model for each bin. Over a few seconds real sources are a little
     correlated, which the fixed point forbids."""
     for _ in range(iterations):
-        demixer.update(LAPLACE.weights(demixer.point_powers()))
+        demixer.solve(LAPLACE.weights(demixer.point_powers()), 1)

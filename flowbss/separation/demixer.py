@@ -178,6 +178,14 @@ class Demixer:
         self._powers = self._sums.sum(axis=0)
         self.log_determinant += float((np.log(self._gains) * self.votes).sum())
 
+    def solve(self, weights: Array, sweeps: int) -> None:
+        """Several rounds of iterative projection on the covariances of one set of `weights`."""
+        self._weighted[: self.sources] = self.covariances(weights)
+        for _ in range(sweeps):
+            spatial.project(self._weighted, self.filters, self.mixing, self._gains, 0, self._blocks)
+            self.log_determinant += float((np.log(self._gains) * self.votes).sum())
+        self._powers = None
+
     def _heard(self, reference: int) -> Array:
         """Each source's gain at a microphone: (source, 1, bin)."""
         return product(self._colouring[reference, None], self.mixing[:, : self.sources])[0, :, None]

@@ -3,15 +3,12 @@
 An order is (bin, output): which of the bin's sources goes to each output.
 """
 
-from typing import Literal
-
 import numpy as np
 
 from flowbss.arrays import Array, Spectra
 from flowbss.separation.matching import best_order
 from flowbss.separation.powers import powers
-
-Alignment = Literal["Global", "Neighbour"]
+from flowbss.separation.seats import Seats
 
 BANDS_PER_OCTAVE = 6
 POWER_ROUNDS = 6
@@ -80,11 +77,15 @@ class _Neighbours:
     def _sums(self, activity: Array, mixes: Array) -> Array:
         """(band, frame, k)"""
         frames, count = activity.shape[2], mixes.shape[2]
-        return np.array([activity[b].reshape(-1, frames).T @ mixes[b].reshape(-1, count) for b in self._bands])
+        return np.array(
+            [activity[b].reshape(-1, frames).T @ mixes[b].reshape(-1, count) for b in self._bands]
+        )
 
     def agreement(self, activity: Array, mixes: Array) -> Array:
         """Each source's correlation with k mixes of its neighbours' activities. Both are (bin, source, k)."""
-        nearby = zip(self._bands, np.tensordot(self._weights, self._sums(activity, mixes), axes=1), strict=True)
+        nearby = zip(
+            self._bands, np.tensordot(self._weights, self._sums(activity, mixes), axes=1), strict=True
+        )
         found = [activity[band].reshape(-1, activity.shape[2]) @ near for band, near in nearby]
         return np.concatenate(found).reshape(mixes.shape)
 
@@ -129,24 +130,30 @@ def _cluster(points: Array) -> Array:
 
 
 class PermutationTracker:
-    """Aligns window after window. The bins arrive in the same order in each, so the outputs are kept by
-    changing as little of the last window's order as will do."""
+    """Aligns window after window, and keeps each source on its output.
 
-    def __init__(self, method: Alignment, frequencies: Array) -> None:
+    Given the mixture, it goes by where the sources sit. Otherwise it relies on the bins arriving in the same
+    order in each window, and changes as little of the last window's order as will do.
+    """
+
+    def __init__(self, method: str, frequencies: Array) -> None:
         self._method, self._frequencies = method, frequencies
         self._order: Array | None = None
+        self._seats = Seats()
 
-    def align(self, sources: Spectra) -> Spectra:
+    def align(self, sources: Spectra, mixture: Spectra | None = None) -> Spectra:
         if len(sources) == 1 or not sources.any():
             return sources.copy(order="K")
         order = (
             global_order(sources, self._frequencies) if self._method == "Global" else neighbour_order(sources)
         )
-        earlier = (
-            np.broadcast_to(np.arange(len(sources)), order.shape) if self._order is None else self._order
-        )
-        loudness = np.take_along_axis(np.abs(sources).mean(axis=2).T, order, axis=1)
-        self._order = order[
-            :, best_order(np.einsum("fij,fj->ij", earlier[:, :, None] == order[:, None], loudness))
-        ]
-        return reorder(sources, self._order)
+        if mixture is not None:
+            aligned = reorder(sources, order)
+            return aligned[self._seats.assign(mixture, aligned)[0]]
+        if self._order is not None:
+            loudness = np.take_along_axis(np.abs(sources).mean(axis=2).T, order, axis=1)
+            order = order[
+                :, best_order(np.einsum("fij,fj->ij", self._order[:, :, None] == order[:, None], loudness))
+            ]
+        self._order = order
+        return reorder(sources, order)

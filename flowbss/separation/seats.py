@@ -4,6 +4,8 @@ import numpy as np
 
 from flowbss.arrays import Array, Spectra
 from flowbss.separation.matching import best_order
+from flowbss.separation.matrices import stacked
+from flowbss.separation.statistics import correlations
 
 RESOLUTION = 0.01  # directions that differ by less than this share of a bin's power count as one
 
@@ -43,11 +45,10 @@ class Seats:
 
 def _seats(mixture: Spectra, sources: Spectra) -> tuple[Array, Array]:
     """Correlations (bin, microphone, source) and energies (bin, source), for each frame."""
-    scale = 1 / max(float(np.abs(mixture[:, ::4]).max()), 1e-30)  # keeps float32 products in range
-    conjugates = sources.conj() * (scale * scale)
-    seats = np.einsum("mft,kft->fmk", mixture, conjugates).astype(np.complex128)
-    energies = np.einsum("kft,kft->fk", sources, conjugates).real.astype(np.float64)
-    return seats / (scale * scale * sources.shape[2]), energies / (scale * scale * sources.shape[2])
+    gain = 1 / max(float(np.abs(mixture[:, ::4]).max()), 1e-30)  # keeps float32 products in range
+    seats, products = (stacked(correlations(each, sources, gain)) for each in (mixture, sources))
+    scale = 1 / (gain**2 * sources.shape[2])
+    return scale * seats, scale * np.einsum("fkk->fk", products).real
 
 
 def _likeness(old_seats: Array, old_energies: Array, new_seats: Array, new_energies: Array) -> Array:

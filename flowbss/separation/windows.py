@@ -15,13 +15,19 @@ class Windows:
     that it learns from as much as the others. `solve(*windows)` returns one item for each that it is given.
     """
 
-    def __init__(self, solve: Callable[..., Array], size: int, overlap: int, history: int = 0) -> None:
+    def __init__(self, solve: Callable[..., Array], size: float, overlap: int, history: int = 0) -> None:
         self._solve = solve
-        self._size, self._overlap, self._history = size, min(overlap, size), history
+        self._exact_size, self._overlap, self._history = size, min(overlap, int(size)), history
+        self._solved = 0
         self._blocks: list[tuple[Array, ...]] = []
         self._held = 0  # items in the blocks
         self._given = 0  # of those, how many are already in the output
         self._tail: Array | None = None
+
+    @property
+    def _size(self) -> int:
+        """Rounded window by window, so that nodes with different frames keep their seams at the same times."""
+        return round((self._solved + 1) * self._exact_size) - round(self._solved * self._exact_size)
 
     def push(self, *blocks: Array) -> Array | None:
         self._blocks.append(blocks)
@@ -32,6 +38,7 @@ class Windows:
             results.append(result[..., : self._size])
             self._tail = result[..., self._size :].copy(order="K")
             self._given += self._size
+            self._solved += 1
             self._forget(max(0, self._given - self._size - self._history))
         return np.concatenate(results, axis=-1) if len(results) > 1 else results[0] if results else None
 

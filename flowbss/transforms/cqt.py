@@ -72,10 +72,6 @@ class CQT:
         return round(2 * self.rate / float(self.bandwidths.min()))
 
     @property
-    def delay(self) -> int:
-        return self.slice
-
-    @property
     def bins(self) -> int:
         return len(self.centres)
 

@@ -46,7 +46,7 @@ class Synthesiser:
         self._open: Array = np.zeros((channels, (len(dual) - 1) // hop, hop), np.float32)
         self._padding = len(dual) - hop
 
-    def push(self, spectra: Spectra) -> Audio | None:
+    def push(self, spectra: Spectra) -> Audio:
         hop = self._hop
         frames = np.fft.irfft(spectra.swapaxes(1, 2), len(self._dual))
         frames *= self._dual

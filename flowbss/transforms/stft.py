@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from flowbss.arrays import Array
+from flowbss.arrays import Array, Audio, Spectra
 from flowbss.transforms.frames import Analyser, Synthesiser
 
 Window = Literal["CONJ", "HAMMING", "HANNING", "RECTANGLE"]
@@ -37,10 +37,6 @@ class STFT:
     def bins(self) -> int:
         return self.length // 2 + 1
 
-    @property
-    def delay(self) -> int:
-        return self.length - self.hop
-
     def frequencies(self, rate: int) -> Array:
         return np.fft.rfftfreq(self.length, 1 / rate)
 
@@ -65,3 +61,12 @@ class STFT:
 
     def synthesiser(self, channels: int) -> Synthesiser:
         return Synthesiser(self.taper / self.coverage.clip(1e-6), self.hop, channels)
+
+    def analyse(self, audio: Audio) -> Spectra:
+        """A whole signal at once."""
+        spectra = self.analyser(len(audio)).push(np.pad(audio, ((0, 0), (0, self.length - 1))))
+        assert spectra is not None
+        return spectra
+
+    def synthesise(self, spectra: Spectra, samples: int) -> Audio:
+        return self.synthesiser(len(spectra)).push(spectra)[:, :samples]

@@ -1,0 +1,34 @@
+"""Loops over the time-frequency points of plain (channel, frame, bin) arrays."""
+
+import numpy as np
+
+from flowbss.arrays import Array, Matrices
+from flowbss.kernels.compiler import kernel
+from flowbss.kernels.lanes import LANES, conj, load, spread, store
+
+
+@kernel
+def correlate(left: Array, right: Array, gain: float, out: Matrices) -> None:
+    """out += the sum over frames of (gain left) (gain right)ᴴ."""
+    for i in range(left.shape[0]):
+        for j in range(right.shape[0]):
+            for t in range(left.shape[1]):
+                for f in range(0, left.shape[2], LANES):
+                    term = load(left, (i, t, f)) * spread(gain) * conj(load(right, (j, t, f)) * spread(gain))
+                    store(out, (i, j, f), load(out, (i, j, f)) + term)
+
+
+@kernel
+def inverse_variances(powers: Array, scales: Array, reach: int, floor: float, out: Array) -> None:
+    """out = 1 / (floor + the mean of scales × powers over the bins within `reach`)."""
+    bins = powers.shape[2]
+    row = np.zeros(bins + 2 * reach + LANES, np.float32)
+    for k in range(powers.shape[0]):
+        for t in range(powers.shape[1]):
+            for f in range(0, bins, LANES):
+                store(row, (reach + f,), load(powers, (k, t, f)) * load(scales, (k, f)))
+            for f in range(0, bins, LANES):
+                total = spread(0)
+                for shift in range(2 * reach + 1):
+                    total += load(row, (f + shift,))
+                store(out, (k, t, f), spread(1) / (spread(floor) + total * spread(1 / (2 * reach + 1))))

@@ -1,0 +1,56 @@
+import logging
+
+from flowbss.arrays import Array
+from flowbss.engine.formats import Format
+from flowbss.engine.node import Node
+from flowbss.engine.parameters import parameter
+from flowbss.errors import InputError
+from flowbss.limits import MOST_SOURCES
+
+
+class Route(Node):
+    """Send the stream one of two ways, by whether it has a channel for each source, and say which.
+
+    The nodes on the other way do not run.
+    """
+
+    inputs = {"INPUT": Format}
+    outputs = {"ENOUGH": Format, "TOO_FEW": Format}
+
+    SOURCES: int = parameter(2, "How many sources there are.", least=1, most=MOST_SOURCES)
+
+    def negotiate(self, given: Format) -> tuple[Format | None, Format | None]:
+        self._channels = given.channels
+        return (given, None) if given.channels >= self.SOURCES else (None, given)
+
+    def open(self) -> None:
+        route = (
+            "demixing filters"
+            if self._channels == self.SOURCES
+            else "demixing filters that use the spare ones"
+        )
+        route = route if self._channels >= self.SOURCES else "too few for filters, so masks by direction"
+        logging.getLogger("flowbss").info(
+            "%d sources, %d microphones: %s.", self.SOURCES, self._channels, route
+        )
+
+    def process(self, block: Array) -> Array:
+        return block
+
+
+class Join(Node):
+    """Pass on whichever of two routes is running."""
+
+    inputs = {"INPUT1": Format, "INPUT2": Format}
+    outputs = {"OUTPUT": Format}
+    optional = frozenset(inputs)
+
+    def negotiate(self, *running: Format) -> Format:
+        if len(running) > 1:
+            raise InputError(
+                "Both inputs of a Join are running. Put a Route before them, or use a ChannelMerger."
+            )
+        return running[0]
+
+    def process(self, block: Array) -> Array:
+        return block
