@@ -6,10 +6,11 @@ args:
   sources: 2
 nodes:
   source: {type: AudioSource, INPUT: $input}
+  reference: {type: ReferenceChannel, CHANNEL: 1}
   route: {type: Route, SOURCES: $sources}
 
   # A first separation, and one decision on the order of all its bins.
-  fft: {type: MultiFFT, LENGTH: 384ms, ADVANCE: 96ms, WINDOW: HAMMING}
+  fft: {type: MultiFFT, LENGTH: 384ms, ADVANCE: 96ms, WINDOW: HAMMING, MOST_SHARE: 0.08}
   separate:
     type: SourceSeparation
     ITERATION_METHOD: AuxIVA
@@ -25,7 +26,7 @@ nodes:
   sharpen_fft: {type: MultiFFT, LENGTH: 64ms, ADVANCE: 32ms}
   sharpen: {type: WienerPostFilter}
   sharp: {type: Synthesize}
-  long_fft: &long {type: MultiFFT, LENGTH: 768ms, ADVANCE: 256ms, WINDOW: HAMMING}
+  long_fft: &long {type: MultiFFT, LENGTH: 768ms, ADVANCE: 256ms, WINDOW: HAMMING, MOST_SHARE: 0.16}
   guide_fft: *long
   guided: {type: GuidedSeparation}
   better: {type: Synthesize}
@@ -35,14 +36,24 @@ nodes:
   post_fft: {type: MultiFFT, LENGTH: 128ms, ADVANCE: 64ms}
   post_filter: {type: WienerPostFilter, STRENGTH: 0.15}
   synthesize: {type: Synthesize}
+  gains: {type: PlainGains}
 
-  sink: {type: Sink, OUTPUT: $output}
+  lone: {type: LoneTalker}
+  check_fft: {type: MultiFFT, LENGTH: 64ms, ADVANCE: 48ms, WINDOW: HANNING}
+  check: {type: SeparationCheck}
+  images: {type: SourceImages, ENABLED: false}
+  sink: {type: Sink, OUTPUT: $output, LOUDEST_FIRST: true}
 links:
-  - source -> route
+  - source -> reference -> route
   - route.ENOUGH -> fft -> separate -> local.GUIDE -> align -> rough
   - fft -> local.MIXTURE
   - fft -> align.MIXTURE
   - rough -> sharpen_fft -> sharpen -> sharp -> guide_fft -> guided.GUIDE -> better
   - route.ENOUGH -> long_fft -> guided.MIXTURE
-  - better -> cancel.SOURCES -> post_fft -> post_filter -> synthesize -> sink
+  - better -> cancel.SOURCES -> post_fft -> post_filter -> synthesize -> gains.SOURCES
   - route.ENOUGH -> cancel.MIXTURE
+  - route.ENOUGH -> gains.MIXTURE
+  - gains -> lone.SOURCES -> images.SOURCES -> sink
+  - lone -> check_fft -> check
+  - source -> lone.MIXTURE
+  - source -> images.MIXTURE

@@ -45,7 +45,7 @@ class AudioSource(Source):
             ArrayReader(*self.INPUT.array) if self.INPUT.array else FileReader(self.INPUT.paths)
         )
         name, rate, channels = self._reader.name, self._reader.rate, self._reader.channels
-        self.files_read, self.seconds = self.INPUT.paths, self._reader.length / rate
+        self.files_read, self.expected_duration = self.INPUT.paths, self._reader.length / rate
         if not self.CHANNELS:
             return SampleFormat(rate, channels, name)
         if max(self.CHANNELS) > channels:

@@ -33,6 +33,24 @@ class ChannelSelector(Node):
         return block[self.SELECTOR]
 
 
+class ReferenceChannel(Node):
+    """Move one channel to the front. Separators give each source as the first channel heard it."""
+
+    inputs = {"INPUT": Format}
+    outputs = {"OUTPUT": Format}
+
+    CHANNEL: int = parameter(1, "The reference microphone, counted from 1.", least=1, most=MOST_CHANNELS)
+
+    def negotiate(self, given: Format) -> Format:
+        if given.channels < self.CHANNEL:
+            raise ParameterError("CHANNEL", f"is {self.CHANNEL}, but {given.origin} has {given.channels}")
+        self._order = sorted(range(given.channels), key=lambda channel: channel != self.CHANNEL - 1)
+        return given
+
+    def process(self, block: Array) -> Array:
+        return block[self._order]
+
+
 class ChannelMerger(Node):
     """Join the channels of two streams, aligned in time. If one ends first, it goes on as silence."""
 

@@ -22,7 +22,7 @@ class LeakCanceller(Windowed):
     inputs = {"MIXTURE": SampleFormat, "SOURCES": SampleFormat}
     outputs = {"OUTPUT": SampleFormat}
 
-    FILTER_LENGTH: Length = parameter("1024ms", "Shortened to a sixth of the recording, if that is less.")
+    FILTER_LENGTH: Length = parameter("1024ms", "Shortened to a fifth of the recording, if that is less.")
     LENGTH: Length = parameter("64ms", "The frames on which pauses are found.")
     ITERATIONS: int = parameter(6, "More suit a longer echo.", least=0, most=1000)
     SEPARATION_TIME_LENGTH: Seconds = parameter(

@@ -41,6 +41,8 @@ class Negotiation:
             return
         if formats:
             self._inherit(checked, formats[0])
+            upstream = [self._steps[feed[0].step].node for feed in step.feeds.values() if feed]
+            checked.node.expected_duration = max(node.expected_duration or 0 for node in upstream) or None
         try:
             result = checked.node.negotiate(*formats)
         except InputError as error:

@@ -26,6 +26,9 @@ class Node:
     files_written: Sequence[Path] = ()
     """Set in `negotiate`, so that a graph that would overwrite its own input is refused."""
 
+    expected_duration: float | None = None
+    """In seconds, by the recording's header. A source sets it in `negotiate`; other nodes find it set."""
+
     duration: float | None = None
     """The stream's length in seconds. The scheduler sets it as soon as the sources have ended."""
 
@@ -62,9 +65,6 @@ class Node:
 
 class Source(Node):
     """A node with no inputs and one output. The scheduler reads from it."""
-
-    seconds: float | None = None
-    """The stream's duration, if `negotiate` could tell; only progress bars rely on it."""
 
     def read(self, items: int) -> Any:
         """Up to `items` more items, or None at the end."""

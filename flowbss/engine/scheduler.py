@@ -85,7 +85,7 @@ class Scheduler:
 
     def _progress(self) -> tuple[float, float | None]:
         ends = [stage.queues[0] for stage in self._others if not stage.outlets]
-        totals = [cast(Source, stage.node).seconds or 0 for stage in self._sources]
+        totals = [stage.node.expected_duration or 0 for stage in self._sources]
         done = min((queue.format.seconds(queue.position) for queue in ends), default=0)
         return done, max(totals) if all(totals) else None
 

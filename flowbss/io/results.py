@@ -39,12 +39,13 @@ class Drafts:
                     raise InputError(f"{path} is a folder, where a result should go.")
                 self.files.append(path.with_name(f".{path.name}.{secrets.token_hex(4)}.part").open("xb"))
 
-    def publish(self) -> None:
+    def publish(self, order: Sequence[int]) -> None:
+        """`order` says which file gets each name."""
         with writing(self.folder):
             for file in self.files:
                 file.close()
-            for file, path in zip(self.files, self.paths, strict=True):
-                Path(file.name).replace(path)
+            for index, path in zip(order, self.paths, strict=True):
+                Path(self.files[index].name).replace(path)
         self.files, self._made = [], []
 
     def discard(self) -> None:

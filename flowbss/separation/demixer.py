@@ -9,7 +9,15 @@ import numpy as np
 from flowbss.arrays import Array, Matrices, Spectra
 from flowbss.kernels import spatial
 from flowbss.kernels.lanes import LANES
-from flowbss.separation.matrices import identity, orthonormal, product, row_norms, stacked, unstacked
+from flowbss.separation.matrices import (
+    identity,
+    orthonormal,
+    principal_axes,
+    product,
+    row_norms,
+    stacked,
+    unstacked,
+)
 from flowbss.threads import Crew, share
 
 GROUPS = 16  # sums over bins are formed group by group, whatever the number of threads
@@ -77,14 +85,8 @@ class Demixer:
         floats = frames.view(np.float32)
         gain = 2.0 ** -math.frexp(max(floats.max(), -floats.min(), 1e-30))[1]  # keeps squares in range
         self.each_block(spatial.pack, frames, gain)
-        covariance = stacked(self._covariances(np.ones((1, self.frames)), len(frames))[0])
-        values, vectors = np.empty(covariance.shape[:2]), np.empty_like(covariance)
-
-        def decompose(first: int, last: int) -> None:
-            values[first:last], vectors[first:last] = np.linalg.eigh(covariance[first:last])
-
-        share(decompose, self.bins)
-        values, vectors = values[:, ::-1][:, : self.size], vectors[:, :, ::-1][:, :, : self.size]
+        values, vectors = principal_axes(self._covariances(np.ones((1, self.frames)), len(frames))[0])
+        values, vectors = values[:, : self.size], vectors[:, :, : self.size]
         level = values[:, 0].clip(0) + 1e-20
         deviations = np.sqrt(np.maximum(values, WEAKEST_DIRECTION * level[:, None]))[:, None]
         whitening = unstacked((vectors / deviations).conj().swapaxes(1, 2))

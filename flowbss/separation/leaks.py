@@ -17,19 +17,21 @@ from flowbss.transforms.stft import STFT
 
 FLOOR = 1e-2  # of a bin's mean power
 LARGEST_STEP = 0.3  # of the source that it changes
-FEWEST_LENGTHS = 6  # a filter learned from fewer times its own length fits chance
+FEWEST_LENGTHS = 5  # a filter learned from fewer times its own length fits chance
 
 
 def cancel_leaks(mixture: Audio, sources: Audio, filter_length: int, frame: int, iterations: int) -> Audio:
-    """Linear filters on the mixture that start as near to `sources` as they can, and sum to its first channel."""
+    """Filter the mixture, starting as near to `sources` as can be. The results sum to its first channel."""
     peak, samples = float(np.abs(mixture).max()), mixture.shape[1]
-    if not peak:
-        return np.zeros_like(sources)
+    if not peak or len(sources) == 1:
+        return sources * (peak > 0)
     length = fast_length(max(frame, min(filter_length, samples // FEWEST_LENGTHS)))
     long, short = STFT(length, length // 3, "HANNING", length), STFT(frame, frame // 2, "CONJ", frame)
     spectra = _nearest_linear(long.analyse(_few(mixture, len(sources)) / peak), long.analyse(sources / peak))
+    whole = short.analyse(mixture[:1] / peak)
     for _ in range(iterations):
-        scores, curvatures = _judge(short.analyse(long.synthesise(spectra, samples)))
+        others = short.analyse(long.synthesise(spectra[1:], samples))  # the first is what they leave
+        scores, curvatures = _judge(np.concatenate([whole - others.sum(axis=0), others]))
         pull = correlations(long.analyse(short.synthesise(scores, samples)), spectra)
         spectra = apply_filters(_transfers(pull, curvatures, _energies(spectra)), spectra)
     return peak * long.synthesise(spectra, samples)

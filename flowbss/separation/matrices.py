@@ -3,6 +3,7 @@
 import numpy as np
 
 from flowbss.arrays import Array, Matrices
+from flowbss.threads import share
 
 
 def identity(size: int, bins: int) -> Matrices:
@@ -46,6 +47,28 @@ def orthonormal(matrices: Matrices) -> Matrices:
         matrices = matrices + turn * np.array([[d, -c], [-b, a]]).conj()
     norms = row_norms(matrices)
     return np.where(norms > 1e-12, matrices / norms, identity(len(matrices), 1))
+
+
+def principal_axes(covariances: Matrices) -> tuple[Array, Array]:
+    """Eigenvalues (bin, axis), largest first, and eigenvectors (bin, row, axis), in double precision."""
+    if len(covariances) == 2:  # LAPACK's overhead for each matrix would be ten times this
+        (a, b), (_, d) = covariances.astype(np.complex128)
+        middle, gap = (a.real + d.real) / 2, (a.real - d.real) / 2
+        radius, angle, turn = (
+            np.hypot(gap, np.abs(b)),
+            np.arctan2(np.abs(b), gap) / 2,
+            np.exp(-1j * np.angle(b)),
+        )
+        vectors = np.array([[np.cos(angle), -np.sin(angle)], [turn * np.sin(angle), turn * np.cos(angle)]])
+        return np.stack([middle + radius, middle - radius], axis=1), np.moveaxis(vectors, -1, 0)
+    stack = stacked(covariances)
+    values = np.empty(stack.shape[:2])
+
+    def decompose(first: int, last: int) -> None:
+        values[first:last], stack[first:last] = np.linalg.eigh(stack[first:last])
+
+    share(decompose, len(stack))
+    return values[:, ::-1], stack[:, :, ::-1]
 
 
 def log_determinants(matrices: Matrices) -> Array:

@@ -7,6 +7,7 @@ from flowbss.separation.matching import best_order
 from flowbss.separation.matrices import stacked
 from flowbss.separation.statistics import correlations
 
+FAINT = 0.05  # a source with this share of a bin is as likely to be a leak
 RESOLUTION = 0.01  # directions that differ by less than this share of a bin's power count as one
 
 
@@ -66,4 +67,6 @@ def _likeness(old_seats: Array, old_energies: Array, new_seats: Array, new_energ
     coherence = white[:, :count, count:] ** 2 / (own[:, :count, None] * own[:, None, count:])
     level = np.sqrt(old_energies.sum(axis=1)) * np.sqrt(new_energies.sum(axis=1))
     votes = level / (level + 0.01 * level.mean() + 1e-300)
-    return np.einsum("f,fi,fj,fij->fij", votes, *shares, coherence - 0.5)
+    # Being louder makes a talker no surer to be there, or one who moved would be pushed off their output.
+    presences = [share / (share + FAINT) for share in shares]
+    return np.einsum("f,fi,fj,fij->fij", votes, *presences, coherence - 0.5)

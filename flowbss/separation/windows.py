@@ -26,7 +26,7 @@ class Windows:
 
     @property
     def _size(self) -> int:
-        """Rounded window by window, so that nodes with different frames keep their seams at the same times."""
+        """Rounded window by window, so that nodes with different frames keep their seams together."""
         return round((self._solved + 1) * self._exact_size) - round(self._solved * self._exact_size)
 
     def push(self, *blocks: Array) -> Array | None:

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from flowbss.arrays import Array, Audio, Spectra
-from flowbss.transforms.frames import Analyser, Synthesiser
+from flowbss.transforms.frames import Analyser, Synthesiser, fast_length
 
 Window = Literal["CONJ", "HAMMING", "HANNING", "RECTANGLE"]
 
@@ -55,6 +55,12 @@ class STFT:
     def invertible(self) -> bool:
         """Whether the frames overlap enough for float32 to bring every sample back."""
         return self.hop <= self.length and bool(self.coverage.min() > 2e-3)
+
+    def at_most(self, length: int) -> "STFT":
+        """With about that length if it is longer, and the same proportions."""
+        length = min(self.length, fast_length(length))
+        hop, window = (max(1, each * length // self.length) for each in (self.hop, self.window_length))
+        return STFT(length, hop, self.window, window)
 
     def analyser(self, channels: int) -> Analyser:
         return Analyser(self.taper, self.hop, channels)

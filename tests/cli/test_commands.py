@@ -18,7 +18,7 @@ def results(folder):
 def test_demo_separates_the_example_and_says_how_well(command, tmp_path):
     status, out, _ = command("demo")
     assert status == 0
-    assert float(re.search(r"microphone: ([\d.]+) dB", out)[1]) > 4
+    assert float(re.search(r"microphone: ([\d.]+) dB", out)[1]) > 17
     assert out.splitlines()[-1] == "Wrote demo/source_1.wav, demo/source_2.wav"
     assert results(tmp_path / "demo").shape == (2, 160000)
 

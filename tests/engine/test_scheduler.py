@@ -113,3 +113,19 @@ def test_nodes_are_closed_whatever_fails(stage, raised, seen, tmp_path):
 def test_a_node_that_breaks_the_rules_is_named(process, words):
     with pytest.raises(FlowbssError, match=f"n0 .*{words}"):
         run(chain({"type": "Rude"}, classes=[type("Rude", (Through,), {"process": process})]), noise(2, 9))
+
+
+@pytest.mark.parametrize(("channels", "factor"), [(1, 3), (2, 2)])
+def test_only_the_chosen_route_runs(channels, factor):
+    nodes = {
+        "route": {"type": "Route", "SOURCES": 2},
+        "double": {"type": "MultiGain", "GAIN": 2},
+        "triple": {"type": "MultiGain", "GAIN": 3},
+        "join": {"type": "Join"},
+    }
+    links = (
+        "source -> route.ENOUGH -> double -> join.INPUT1 -> sink",
+        "route.TOO_FEW -> triple -> join.INPUT2",
+    )
+    audio = noise(channels, 99)
+    assert np.array_equal(run(build(nodes, *links), audio, packet=7), factor * audio)
