@@ -1,11 +1,21 @@
 from collections.abc import Callable
 
 from flowbss.arrays import Spectra
+from flowbss.engine.faults import ParameterError
 from flowbss.engine.formats import SpectrumFormat
 from flowbss.engine.length import Length, Seconds
 from flowbss.engine.parameters import parameter
 from flowbss.limits import MOST_SOURCES
-from flowbss.separation.settings import TOLERANCE, Contrast, Method, Model, Scaling, Settings
+from flowbss.separation.settings import (
+    MOST_BASES,
+    TOLERANCE,
+    Contrast,
+    Method,
+    Model,
+    Scaling,
+    Settings,
+    channels_needed,
+)
 
 from .windowed import Separator
 
@@ -24,7 +34,7 @@ class SourceSeparation(Separator):
     ITERATION_METHOD: Method = parameter("FastIVA", "ComplexICA needs a PermutationSolver after it.")
     MAX_ITERATION: int = parameter(700, "The most iterations for one window.", least=1, most=100_000)
     NUMBER_OF_SOURCE_TO_BE_SEPARATED: int = parameter(
-        2, "No more than there are channels.", least=1, most=MOST_SOURCES
+        2, "No more than there are channels, except with FastMNMF.", least=1, most=MOST_SOURCES
     )
     SEPARATION_TIME_LENGTH: Seconds = parameter(
         5.0, "The window: how often the filters are renewed.", unit="s"
@@ -46,9 +56,20 @@ class SourceSeparation(Separator):
     TOLERANCE: float = parameter(
         TOLERANCE, "Stop once an iteration changes a source's cost by less; 0 never stops early.", least=0
     )
+    NUMBER_OF_BASES: int | None = parameter(
+        None,
+        "Spectra in each source's model; unless set, 2 for ILRMA and 8 for FastMNMF.",
+        least=1,
+        most=MOST_BASES,
+    )
+    SEED: int = parameter(0, "For ILRMA and FastMNMF: picks the random start of the model.", least=0)
 
     def negotiate(self, given: SpectrumFormat) -> SpectrumFormat:
-        self.require(given, self.NUMBER_OF_SOURCE_TO_BE_SEPARATED)
+        if self.ITERATION_METHOD == "FastMNMF" and self.SCALING != "ProjectionBack":
+            raise ParameterError(
+                "SCALING", "must be ProjectionBack, since FastMNMF has no demixing matrix to scale"
+            )
+        self.require(given, channels_needed(self.ITERATION_METHOD, self.NUMBER_OF_SOURCE_TO_BE_SEPARATED))
         self.plan(given, "SEPARATION_TIME_LENGTH", history=1)
         return given.with_channels(self.NUMBER_OF_SOURCE_TO_BE_SEPARATED)
 
@@ -64,5 +85,7 @@ class SourceSeparation(Separator):
             self.CONTRAST,
             self.REFINEMENTS,
             self.SCALING,
+            bases=self.NUMBER_OF_BASES,
+            seed=self.SEED,
         )
         return Tracker(settings).separate

@@ -10,18 +10,19 @@ from numpy.typing import ArrayLike
 from flowbss.arrays import Array, Spectra
 from flowbss.errors import InputError
 from flowbss.limits import MOST_CHANNELS, MOST_SOURCES
-from flowbss.separation.demixer import apply_filters, by_frame
+from flowbss.separation.demixer import by_frame
 from flowbss.separation.diagnosis import require_channels
-from flowbss.separation.methods import learn, sounding
-from flowbss.separation.settings import TOLERANCE, Method, Model, Settings
+from flowbss.separation.methods import LINEAR, solve, sounding_frames
+from flowbss.separation.settings import MOST_BASES, TOLERANCE, Method, Model, Settings, channels_needed
 
 
 @dataclass(frozen=True)
 class Demixing:
     sources: Spectra
     """complex64 (source, bin, frame): each source as the first channel heard it."""
-    filters: Array
-    """complex64 (bin, source, channel). In every bin f, `filters[f] @ spectra[:, f]` is `sources[:, f]`."""
+    filters: Array | None
+    """complex64 (bin, source, channel). In every bin f, `filters[f] @ spectra[:, f]` is `sources[:, f]`.
+    None for FastMNMF, whose filter changes from frame to frame."""
     cost: Array
     """The negative log-likelihood of a time-frequency point, up to a constant, after each iteration."""
 
@@ -34,11 +35,14 @@ def demix(
     tolerance: float = TOLERANCE,
     *,
     model: str = "Laplace",
+    bases: int | None = None,
+    seed: int = 0,
 ) -> Demixing:
     """Separate complex (channel, bin, frame) spectra as one window.
 
-    `method`, `tolerance` and `model` take the values of SourceSeparation's ITERATION_METHOD, TOLERANCE and
-    SOURCE_MODEL; `tolerance=0` runs every iteration. Raises InputError for spectra that cannot be separated.
+    `method`, `tolerance`, `model`, `bases` and `seed` take the values of SourceSeparation's ITERATION_METHOD,
+    TOLERANCE, SOURCE_MODEL, NUMBER_OF_BASES and SEED; `tolerance=0` runs every iteration.
+    Raises InputError for spectra that cannot be separated.
     """
     if not (isinstance(sources, Integral) and 1 <= sources <= MOST_SOURCES):
         raise InputError(f"sources should be a whole number from 1 to {MOST_SOURCES}, but is {sources!r}")
@@ -46,15 +50,27 @@ def demix(
         raise InputError(f"iterations should be a whole number above 0, but is {iterations!r}")
     if not (isinstance(tolerance, Real) and tolerance >= 0):
         raise InputError(f"tolerance should be a number, 0 or more, but is {tolerance!r}")
+    if not (bases is None or (isinstance(bases, Integral) and 1 <= bases <= MOST_BASES)):
+        raise InputError(f"bases should be a whole number from 1 to {MOST_BASES}, but is {bases!r}")
+    if not (isinstance(seed, Integral) and seed >= 0):
+        raise InputError(f"seed should be a whole number, 0 or more, but is {seed!r}")
     settings = Settings(
-        _named("method", method, Method), sources, iterations, tolerance, _named("model", model, Model)
+        _named("method", method, Method),
+        sources,
+        iterations,
+        tolerance,
+        _named("model", model, Model),
+        bases=bases,
+        seed=seed,
     )
-    mixture = _mixture(spectra, sources)
-    evidence = sounding(mixture)
-    if not evidence.size:
+    mixture = _mixture(spectra, channels_needed(settings.method, sources))
+    keep = sounding_frames(mixture)
+    if not keep.any():
         raise InputError("spectra holds NaN or infinity" if mixture.any() else "spectra holds only silence")
-    filters, costs = learn(evidence, settings)
-    return Demixing(apply_filters(filters, mixture), np.moveaxis(filters, -1, 0), np.array(costs))
+    separated, filters, costs = solve(mixture, keep, settings)
+    return Demixing(
+        separated, np.moveaxis(filters, -1, 0) if settings.method in LINEAR else None, np.array(costs)
+    )
 
 
 def _named(what: str, name: str, names: Any) -> Any:
@@ -64,12 +80,12 @@ def _named(what: str, name: str, names: Any) -> Any:
     raise InputError(f"unknown {what} {name!r}; choose from {', '.join(get_args(names))}")
 
 
-def _mixture(spectra: ArrayLike, sources: int) -> Spectra:
+def _mixture(spectra: ArrayLike, channels: int) -> Spectra:
     array = np.asarray(spectra)
     if array.ndim != 3 or array.dtype.kind != "c" or not array.size or len(array) > MOST_CHANNELS:
         raise InputError(
             f"spectra should be complex (channel, bin, frame), with {MOST_CHANNELS} channels at most, "
             f"but is {array.dtype} {array.shape}"
         )
-    require_channels(len(array), sources, "spectra")
+    require_channels(len(array), channels, "spectra")
     return by_frame(array).swapaxes(1, 2)

@@ -4,12 +4,18 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-Method = Literal["FastIVA", "IVA", "AuxIVA", "ComplexICA"]
+Method = Literal["FastIVA", "IVA", "AuxIVA", "ComplexICA", "ILRMA", "FastMNMF"]
 Model = Literal["Laplace", "Gauss"]
 Contrast = Literal["Root", "Reciprocal", "Tanh", "Square"]
 Scaling = Literal["ProjectionBack", "UnitDeterminant"]
 
 TOLERANCE = 1e-5
+MOST_BASES = 64
+
+
+def channels_needed(method: Method, sources: int) -> int:
+    """A linear method needs a channel for each source."""
+    return min(sources, 2) if method == "FastMNMF" else sources
 
 
 @dataclass(frozen=True)
@@ -23,6 +29,12 @@ class Settings:
     refinements: int = 0
     scaling: Scaling = "ProjectionBack"
     reference: int = 0
+    bases: int | None = None  # None leaves it to the method
+    seed: int = 0
+
+    def negligible(self, change: float) -> bool:
+        """Whether a change in cost over two iterations is too small to go on for."""
+        return abs(change) < 2 * self.tolerance * self.sources
 
     def until_converged(self, steps: Iterator[float]) -> list[float]:
         """Run a method, which yields its cost after each iteration, until that settles. Gives the costs."""
@@ -30,6 +42,6 @@ class Settings:
         for _, cost in zip(range(self.iterations), steps, strict=False):
             costs.append(cost)
             # Two steps are compared, since a fixed-point method's cost may stand still as it turns.
-            if len(costs) > 2 and max(costs[-3:]) - min(costs[-3:]) < 2 * self.tolerance * self.sources:
+            if len(costs) > 2 and self.negligible(max(costs[-3:]) - min(costs[-3:])):
                 break
         return costs

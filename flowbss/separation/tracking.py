@@ -3,8 +3,8 @@
 import numpy as np
 
 from flowbss.arrays import Matrices, Spectra
-from flowbss.separation.demixer import apply_filters, by_frame
-from flowbss.separation.methods import learn, sounding
+from flowbss.separation.demixer import by_frame
+from flowbss.separation.methods import LINEAR, solve, sounding_frames
 from flowbss.separation.permutation import reorder
 from flowbss.separation.seats import Seats
 from flowbss.separation.settings import Settings
@@ -20,11 +20,12 @@ class Tracker:
 
     def separate(self, mixture: Spectra) -> Spectra:
         mixture = by_frame(mixture).swapaxes(1, 2)
-        evidence = sounding(mixture)
-        if not evidence.size:
+        keep = sounding_frames(mixture)
+        if not keep.any():
             return np.zeros((self._settings.sources, *mixture.shape[1:]), np.complex64)
-        filters, _ = learn(evidence, self._settings, start=self._filters)
-        sources = apply_filters(filters, mixture)
+        sources, filters, _ = solve(mixture, keep, self._settings, start=self._filters)
         order = self._seats.assign(mixture, sources)
-        self._filters = np.take_along_axis(filters, order.T[:, None], axis=0)
+        if self._settings.method in LINEAR:  # otherwise a filter belongs to no one source
+            filters = np.take_along_axis(filters, order.T[:, None], axis=0)
+        self._filters = filters
         return reorder(sources, order)
