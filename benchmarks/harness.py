@@ -2,6 +2,8 @@
 
 import argparse
 import os
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -12,6 +14,8 @@ from unittest.mock import patch
 from threadpoolctl import threadpool_limits
 
 import flowbss
+
+FLOWBSS = Path(sys.executable).with_name("flowbss")
 
 
 def arguments(description: str, parts: Iterable[str]) -> tuple[Path, list[str]]:
@@ -42,6 +46,20 @@ def timed(work: Callable[..., Any], *args: Any, repeats: int = 5, **options: Any
         result = work(*args, **options)
         times.append(time.perf_counter() - start)
     return min(times), result
+
+
+def process(*words: object, **environment: str) -> int:
+    """Run a command to its end. Gives its peak memory in MB."""
+    child = subprocess.Popen(
+        list(map(str, words)),
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | environment,
+    )
+    _, status, usage = os.wait4(child.pid, 0)
+    if status:
+        raise SystemExit(f"failed: {' '.join(map(str, words))}")
+    return usage.ru_maxrss >> 10
 
 
 def graph(name: str, settings: Mapping[str, Any] | None = None) -> Callable[..., Any]:

@@ -1,7 +1,5 @@
 """What is spent outside the methods: the engine, starting up, and compiling."""
 
-import os
-import subprocess
 import sys
 import tempfile
 import time
@@ -9,15 +7,9 @@ from pathlib import Path
 
 import harness
 import numpy as np
-from harness import timed
+from harness import FLOWBSS, process, timed
 
 from flowbss.engine.graph import read_graph, schedule
-
-FLOWBSS = Path(sys.executable).with_name("flowbss")
-
-
-def process(*words: object, **environment: str) -> None:
-    subprocess.run(list(map(str, words)), check=True, capture_output=True, env=os.environ | environment)
 
 
 def engine(folder: Path, scratch: Path) -> None:

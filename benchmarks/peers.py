@@ -7,6 +7,8 @@ import numpy as np
 from pyroomacoustics import bss
 from ssspy.algorithm import projection_back
 from ssspy.bss import iva
+from ssspy.bss.cacgmm import CACGMM
+from ssspy.bss.fdica import AuxLaplaceFDICA
 from ssspy.transform import whiten
 
 Method = Callable[[np.ndarray, int, int], np.ndarray]
@@ -34,6 +36,14 @@ def natural_iva(spectra: np.ndarray, sources: int, iterations: int) -> np.ndarra
     level = np.sqrt(spectra.shape[1])  # its fixed step diverges at any other
     learner = iva.NaturalGradLaplaceIVA(0.1, scale_restoration=False, record_loss=False)
     return projection_back(learner(level * whiten(spectra), iterations), reference=spectra)
+
+
+def fdica(spectra: np.ndarray, sources: int, iterations: int) -> np.ndarray:
+    return AuxLaplaceFDICA(record_loss=False)(spectra, iterations)
+
+
+def cacgmm(spectra: np.ndarray, sources: int, iterations: int) -> np.ndarray:
+    return CACGMM(sources, record_loss=False, rng=np.random.default_rng(0))(spectra, iterations)
 
 
 def stft(audio: np.ndarray, length: int, hop: int | None = None) -> np.ndarray:

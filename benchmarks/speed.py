@@ -9,8 +9,10 @@ from harness import timed
 from scenes import Scene, load
 
 import flowbss
+from flowbss.separation.permutation import global_order, reorder
 
 FRAME = 2048
+COLUMNS = "`demix`", "iterations", "seconds", "peer", "its seconds", "speed", "SDRi", "its SDRi"
 
 
 def widened(folder: Path, channels: int) -> Scene:
@@ -26,19 +28,29 @@ def widened(folder: Path, channels: int) -> Scene:
     return Scene("widened", mixture, references, pairs[0].rate)
 
 
+def report(scene: Scene, name: str, iterations: int, ours: tuple, peer_name: str, theirs: tuple) -> None:
+    """Each of `ours` and `theirs` is a time and the spectra that were found in it."""
+    scores = [scene.score(peers.istft(found, scene.mixture.shape[1])).sdr_gain for _, found in (ours, theirs)]
+    harness.row(
+        name,
+        iterations,
+        f"{ours[0]:.3f}",
+        peer_name,
+        f"{theirs[0]:.2f}",
+        f"{theirs[0] / ours[0]:.0f}×",
+        *scores,
+    )
+
+
 def compare(scene: Scene, method: str, peer_name: str, peer: peers.Method, iterations: int) -> None:
     spectra = np.ascontiguousarray(peers.stft(scene.mixture, FRAME))
-    ours, result = timed(flowbss.demix, spectra, method, scene.sources, iterations, tolerance=0)
-    theirs, other = timed(peer, spectra, scene.sources, iterations, repeats=2 if scene.sources == 2 else 1)
-    scores = [
-        scene.score(peers.istft(each, scene.mixture.shape[1])).sdr_gain for each in (result.sources, other)
-    ]
-    name = f"{method}, {len(spectra)} channels"
-    harness.row(name, iterations, f"{ours:.3f}", peer_name, f"{theirs:.2f}", f"{theirs / ours:.0f}×", *scores)
+    ours = timed(lambda: flowbss.demix(spectra, method, scene.sources, iterations, tolerance=0).sources)
+    theirs = timed(peer, spectra, scene.sources, iterations, repeats=2 if scene.sources == 2 else 1)
+    report(scene, f"{method}, {len(spectra)} channels", iterations, ours, peer_name, theirs)
 
 
 def iva(folder: Path) -> None:
-    harness.header("`demix`", "iterations", "seconds", "peer", "its seconds", "speed", "SDRi", "its SDRi")
+    harness.header(*COLUMNS)
     for channels in (2, 4, 8):
         compare(widened(folder, channels), "AuxIVA", "pyroomacoustics", peers.auxiva_laplace, 50)
     compare(widened(folder, 2), "FastIVA", "ssspy", peers.fast_iva, 100)
@@ -56,7 +68,26 @@ def threading(folder: Path) -> None:
     harness.row(*(f"{each:.3f} s" for each in times), f"{times[0] / times[1]:.2f}×")
 
 
-PARTS = {"iva": iva, "threads": threading}
+def per_bin_ica(folder: Path) -> None:
+    scene, iterations = widened(folder, 2), 50
+    spectra = np.ascontiguousarray(peers.stft(scene.mixture, FRAME))
+
+    def aligned() -> np.ndarray:
+        sources = flowbss.demix(spectra, "ComplexICA", 2, iterations, tolerance=0).sources
+        return reorder(sources, global_order(sources, np.fft.rfftfreq(FRAME, 1 / scene.rate)))
+
+    harness.header(*COLUMNS)
+    report(
+        scene,
+        "ComplexICA and alignment",
+        iterations,
+        timed(aligned),
+        "ssspy FDICA",
+        timed(peers.fdica, spectra, 2, iterations, repeats=2),
+    )
+
+
+PARTS = {"iva": iva, "ica": per_bin_ica, "threads": threading}
 
 
 def main() -> None:

@@ -25,8 +25,8 @@ class SourceImages(Windowed):
         channels = sources.channels * mixture.channels
         if self.ENABLED and channels > MOST_CHANNELS:
             raise InputError(
-                f"{sources.channels} sources at the {mixture.channels} microphones of {mixture.origin} are "
-                f"more than the {MOST_CHANNELS} channels that flowbss takes.\nChoose microphones with --channels."
+                f"{sources.channels} sources at {mixture.channels} microphones are more than the "
+                f"{MOST_CHANNELS} channels that flowbss takes.\nChoose microphones with --channels."
             )
         heard = sources.with_channels(channels, width=mixture.channels) if self.ENABLED else sources
         self.plan(heard, "SEPARATION_TIME_LENGTH")

@@ -66,9 +66,10 @@ class Demixer:
         self.filters = identity(size, self.bins)
         self._mixing: Matrices | None = identity(size, self.bins)
         self._gains = np.ones((size, self.bins), np.float32)
-        self._weighted = np.empty((min(sources + 1, size), size, size, self.bins), np.complex64)
+        self.weighted = np.empty((min(sources + 1, size), size, size, self.bins), np.complex64)
+        """A weighted covariance for each source, and one for the background if there is any."""
         if size > sources:
-            self._weighted[sources] = self.covariances(np.ones((1, self.frames)))[0]
+            self.weighted[sources] = self.covariances(np.ones((1, self.frames)))[0]
         self._sums = np.empty((len(self._edges) - 1, sources, self.frames), np.float32)
         self._powers: Array | None = None
         self._crew: Crew | None = None
@@ -166,7 +167,7 @@ class Demixer:
         if self._crew is None or self._weights.shape != weights.shape:
             self._weights = np.empty(weights.shape, np.float32)
             state = (
-                self._weighted,
+                self.weighted,
                 self.filters,
                 self.mixing,
                 self._gains,
@@ -182,10 +183,14 @@ class Demixer:
 
     def solve(self, weights: Array, sweeps: int) -> None:
         """Several rounds of iterative projection on the covariances of one set of `weights`."""
-        self._weighted[: self.sources] = self.covariances(weights)
+        self.weighted[: self.sources] = self.covariances(weights)
         for _ in range(sweeps):
-            spatial.project(self._weighted, self.filters, self.mixing, self._gains, 0, self._blocks)
-            self.log_determinant += float((np.log(self._gains) * self.votes).sum())
+            self.project()
+
+    def project(self) -> None:
+        """One round of iterative projection on the covariances that `weighted` holds."""
+        share(partial(spatial.project, self.weighted, self.filters, self.mixing, self._gains), self._blocks)
+        self.log_determinant += float((np.log(self._gains) * self.votes).sum(dtype=np.float64))
         self._powers = None
 
     def _heard(self, reference: int) -> Array:

@@ -9,6 +9,7 @@ from flowbss.transforms.stft import STFT
 
 FRAME = 0.768  # seconds: on frames that hold the echo, one talker comes from one direction in each bin
 SHORT_FRAME = 0.128
+FAINT = 0.01  # of the loudest source; what is fainter need not follow it at all
 MOST_BINS = 1500
 RIVALLED = 0.025  # of the bins, in the frame where most are; chance gives less
 STEADY = 0.1  # of a bin's power; a steady sound from elsewhere that is louder than this is a source
@@ -28,7 +29,7 @@ def _one_voice(sources: Audio, rate: int) -> bool:
     spectra = STFT(length, length, "HANNING", length).analyse(sources[[first, second]])
     resemblance = Resemblance(*spectra.shape[:2])
     resemblance.add(spectra)
-    return bool(resemblance.greatest() ** 2 * energies[first] > 0.4 * energies[second])
+    return bool((2.5 * resemblance.greatest() ** 2 + FAINT) * energies[first] > energies[second])
 
 
 def _one_direction(mixture: Audio, rate: int) -> bool:

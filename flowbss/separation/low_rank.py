@@ -2,17 +2,15 @@
 
 import math
 from collections.abc import Callable, Iterator
-from functools import partial
 
 import numpy as np
 
 from flowbss.arrays import Array
-from flowbss.kernels import factors, spatial
+from flowbss.kernels import factors
 from flowbss.kernels.lanes import LANES
 from flowbss.separation.demixer import Demixer
 from flowbss.separation.settings import Settings
 from flowbss.separation.source_models import Gauss
-from flowbss.threads import share
 
 LONGEST_WARM_UP = 30  # iterations, and no more than a third of them all
 
@@ -33,19 +31,12 @@ class LowRank:
     """The variance of a demixer's row m is Σₙ gains[n, m] Σₖ bases[n, k, bin] activations[n, k, frame]."""
 
     def __init__(self, demixer: Demixer, envelopes: Array, gains: Array, bases: int, seed: int) -> None:
-        """Starts with flat bases, among which each source's (source, frame) envelope is split at random.
-
-        From here on the model changes the demixer's filters in place, so its `frame_powers` go stale.
-        """
+        """Starts with flat bases, among which each source's (source, frame) envelope is split at random."""
         self._demixer, self._blocks = demixer, -(-demixer.bins // LANES)
         self.gains = np.ascontiguousarray(gains, np.float32)
         self._bases = np.ones((len(gains), bases, demixer.bins), np.float32)
         parts = np.random.default_rng(seed).uniform(0.1, 1, (len(gains), bases, demixer.frames))
         self._activations = envelopes[:, None] * parts / parts.sum(axis=1, keepdims=True) + factors.SMALLEST
-        rows, size = demixer.sources, demixer.size
-        self._weighted = np.empty((min(rows + 1, size), size, size, demixer.bins), np.complex64)
-        if size > rows:  # the background is steady
-            self._weighted[rows] = demixer.covariances(np.ones((1, demixer.frames)))[0]
 
     def _factors(self) -> tuple[Array, Array, Array]:
         return self._bases, _lifted(self._activations).astype(np.float32), self.gains
@@ -75,10 +66,8 @@ class LowRank:
     def fit_filters(self) -> float:
         """One round of iterative projection under these variances. Gives the cost after it."""
         demixer, roots = self._demixer, np.empty(self._demixer.bins, np.float32)
-        demixer.each_block(factors.weigh, *self._factors(), self._weighted, roots)
-        growth = np.empty((demixer.size, demixer.bins), np.float32)
-        share(partial(spatial.project, self._weighted, demixer.filters, demixer.mixing, growth), self._blocks)
-        demixer.log_determinant += float((np.log(growth) * demixer.votes).sum(dtype=np.float64))
+        demixer.each_block(factors.weigh, *self._factors(), demixer.weighted, roots)
+        demixer.project()
         # The projection leaves mean(power / variance) at one, so only the logarithms vary.
         logarithms = np.log(roots, dtype=np.float64) * factors.padded(demixer.sources * demixer.frames)
         return -float((logarithms * demixer.votes).sum()) / demixer.frames - 2 * demixer.log_determinant

@@ -9,6 +9,7 @@ from flowbss.separation.matching import best_order
 from flowbss.separation.splitting import split
 
 SAME = np.radians(2)  # directions that differ by less are one source
+CLAIM = 0.02  # of a resting source's strength: a direction that is fainter does not take its seat
 
 
 class PanTracker:
@@ -57,5 +58,5 @@ class PanTracker:
                 renewal = strengths[new] ** 2 / (strengths[new] ** 2 + self._strengths[seat] ** 2)
                 self._angles[seat] += renewal * turn(self._angles[seat], angles[new])
                 self._strengths[seat] += renewal * (strengths[new] - self._strengths[seat])
-            elif not same[:, new].any():
+            elif not same[:, new].any() and strengths[new] > CLAIM * self._strengths[seat]:
                 self._angles[seat], self._strengths[seat] = angles[new], strengths[new]
