@@ -2,7 +2,7 @@ from flowbss.arrays import Spectra
 from flowbss.engine.formats import SpectrumFormat
 from flowbss.engine.node import Node
 from flowbss.engine.parameters import parameter
-from flowbss.separation.wiener import wiener_masked
+from flowbss.separation.wiener_mask import wiener_masked
 
 
 class WienerPostFilter(Node):
