@@ -1,0 +1,60 @@
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+from mixtures import noise
+
+from flowbss.kernels import full_rank, spatial
+from flowbss.kernels.lanes import LANES
+
+FRAMES = 5
+SIZES = st.integers(1, 4), st.integers(1, 5), st.integers(1, 40)
+
+
+def problem(sources, size, bins):
+    """Packed spectra, shapes and positive values; then the first two in float64, with the bins first."""
+    spectra = noise(size, FRAMES, 2 * bins).view(np.complex64)
+    packed = np.empty((-(-bins // LANES), size, FRAMES, 2, LANES), np.float32)
+    spatial.pack(packed, spectra, 1.0, 0, len(packed))
+    roots = noise(sources, bins, size, 4 * size, seed=1).view(np.complex64).astype(complex)
+    plain = roots @ roots.conj().swapaxes(2, 3) + np.eye(size)
+    shapes = np.ascontiguousarray(np.moveaxis(plain, 1, -1), np.complex64)
+    return packed, shapes, noise(sources, FRAMES, bins, seed=2) + 1.1, spectra.T.astype(complex), plain
+
+
+@given(*SIZES)
+def test_classify_gives_the_posteriors_of_the_angular_gaussian_density(sources, size, bins):
+    packed, shapes, priors, x, plain = problem(sources, size, bins)
+    posteriors, weights = np.empty((2, *priors.shape), np.float32)
+    full_rank.classify(packed, shapes, priors, posteriors, weights, 0, len(packed))
+
+    determinants = np.linalg.det(plain).real[:, None]
+    forms = np.einsum("fti,kfij,ftj->ktf", x.conj(), np.linalg.inv(plain), x).real
+    odds = priors / (determinants * forms**size)
+    expected = odds / odds.sum(axis=0)
+    np.testing.assert_allclose(posteriors, expected, rtol=1e-3)
+    np.testing.assert_allclose(weights, expected / (forms * determinants ** (1 / size)), rtol=1e-3)
+
+
+@given(*SIZES)
+def test_explain_gives_the_statistics_of_the_local_gaussian_model(sources, size, bins):
+    packed, shapes, variances, x, plain = problem(sources, size, bins)
+    solved, slopes = np.empty((size, FRAMES, bins), np.complex64), np.empty_like(shapes)
+    found, expected = np.empty((2, *variances.shape), np.float32)
+    full_rank.explain(packed, shapes, variances, solved, found, expected, slopes, 0, len(packed))
+
+    inverse = np.linalg.inv(np.einsum("ktf,kfij->ftij", variances, plain))
+    u = np.einsum("ftij,ftj->fti", inverse, x)
+    outer = u[..., None] * u[..., None, :].conj()
+    np.testing.assert_allclose(solved, u.T, rtol=1e-3, atol=1e-5)
+    np.testing.assert_allclose(found, np.einsum("ftij,kfji->ktf", outer, plain).real, rtol=1e-3)
+    np.testing.assert_allclose(expected, np.einsum("ftij,kfji->ktf", inverse, plain).real, rtol=1e-3)
+    slope = np.einsum("ktf,ftij->kijf", variances, outer - inverse) / FRAMES
+    np.testing.assert_allclose(slopes, slope, rtol=1e-3, atol=1e-4)
+
+
+@given(*SIZES[1:])
+def test_correlate_is_a_mean_over_frames(size, bins):
+    packed, _, _, x, _ = problem(1, size, bins)
+    signal, out = noise(FRAMES, 2 * bins, seed=3).view(np.complex64), np.empty((size, bins), np.complex64)
+    full_rank.correlate(packed, signal, out, 0, len(packed))
+    np.testing.assert_allclose(out, np.einsum("tf,fti->if", signal, x.conj()) / FRAMES, atol=1e-5)
