@@ -1,7 +1,6 @@
 """The default graph's time against pyroomacoustics' ILRMA, and its time and memory on long recordings."""
 
 import sys
-import tempfile
 from pathlib import Path
 
 import harness
@@ -13,7 +12,7 @@ from harness import FLOWBSS, process, timed
 import flowbss
 
 
-def speed(folder: Path, scratch: Path) -> None:
+def speed(folder: Path) -> None:
     path = folder / "room200/01/mix.wav"
     audio, rate = soundfile.read(path)
     pairs = {
@@ -22,8 +21,8 @@ def speed(folder: Path, scratch: Path) -> None:
             timed(ilrma_script.separate, audio, repeats=3),
         ),
         "`flowbss separate`, whole process": (
-            timed(process, FLOWBSS, "separate", path, "-o", scratch),
-            timed(process, sys.executable, ilrma_script.__file__, path, scratch, repeats=3),
+            timed(process, FLOWBSS, "separate", path, "-o", harness.scratch()),
+            timed(process, sys.executable, ilrma_script.__file__, path, harness.scratch(), repeats=3),
         ),
     }
     harness.header("10 s of stereo", "seconds", "ILRMA's seconds", "speed")
@@ -31,35 +30,30 @@ def speed(folder: Path, scratch: Path) -> None:
         harness.row(name, f"{ours:.2f}", f"{theirs:.2f}", f"{theirs / ours:.1f}×")
 
 
-def repeated(folder: Path, scratch: Path, minutes: int, rate: int) -> None:
+def repeated(folder: Path, minutes: int, rate: int) -> None:
     minute, own_rate = soundfile.read(folder / "stream/01/mix.wav", dtype="float32")
     minute = soxr.resample(minute, own_rate, rate)
-    with soundfile.SoundFile(scratch / "long.wav", "w", rate, 2, "PCM_16") as file:
+    with soundfile.SoundFile(harness.scratch() / "long.wav", "w", rate, 2, "PCM_16") as file:
         for _ in range(minutes):
             file.write(minute)
-    seconds, memory = timed(process, FLOWBSS, "separate", scratch / "long.wav", "-o", scratch, repeats=1)
+    seconds, memory = timed(
+        process, FLOWBSS, "separate", harness.scratch() / "long.wav", "-o", harness.scratch(), repeats=1
+    )
     harness.row(f"{minutes} min at {rate // 1000} kHz", seconds, memory)
 
 
-def length(folder: Path, scratch: Path) -> None:
+def length(folder: Path) -> None:
     harness.header("stereo recording", "seconds", "peak MB")
     for minutes in (1, 10):
-        repeated(folder, scratch, minutes, 16000)
+        repeated(folder, minutes, 16000)
 
 
-def hour(folder: Path, scratch: Path) -> None:
-    repeated(folder, scratch, 60, 48000)
+def hour(folder: Path) -> None:
+    repeated(folder, 60, 48000)
 
 
 PARTS = {"speed": speed, "length": length, "hour": hour}
 
 
-def main() -> None:
-    folder, parts = harness.arguments(__doc__, PARTS)
-    with tempfile.TemporaryDirectory() as scratch, harness.threads(1):
-        for part in parts:
-            PARTS[part](folder, Path(scratch))
-
-
 if __name__ == "__main__":
-    main()
+    harness.main(__doc__, PARTS)

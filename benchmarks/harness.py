@@ -1,12 +1,16 @@
 """What the benchmarks share: their command line, the clock, thread limits and tables."""
 
 import argparse
+import atexit
 import os
+import shutil
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
@@ -36,6 +40,22 @@ def threads(count: int) -> Iterator[None]:
     names = "FLOWBSS_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"
     with patch.dict(os.environ, dict.fromkeys(names, str(count))), threadpool_limits(count):
         yield
+
+
+def main(description: str, parts: Mapping[str, Callable[[Path], None]]) -> None:
+    """Run the chosen parts on the scenes folder, on one thread."""
+    folder, chosen = arguments(description, parts)
+    with threads(1):
+        for part in chosen:
+            parts[part](folder)
+
+
+@cache
+def scratch() -> Path:
+    """A folder that lasts as long as this process."""
+    folder = tempfile.mkdtemp()
+    atexit.register(shutil.rmtree, folder)
+    return Path(folder)
 
 
 def timed(work: Callable[..., Any], *args: Any, repeats: int = 5, **options: Any) -> tuple[float, Any]:

@@ -74,12 +74,5 @@ def speed(folder: Path) -> None:
 PARTS = {"quality": quality, "speed": speed}
 
 
-def main() -> None:
-    folder, parts = harness.arguments(__doc__, PARTS)
-    with harness.threads(1):
-        for part in parts:
-            PARTS[part](folder)
-
-
 if __name__ == "__main__":
-    main()
+    harness.main(__doc__, PARTS)

@@ -1,7 +1,6 @@
 """What is spent outside the methods: the engine, starting up, and compiling."""
 
 import sys
-import tempfile
 import time
 from pathlib import Path
 
@@ -12,7 +11,7 @@ from harness import FLOWBSS, process, timed
 from flowbss.engine.graph import read_graph, schedule
 
 
-def engine(folder: Path, scratch: Path) -> None:
+def engine(folder: Path) -> None:
     """Reading and checking the graph count as the engine's."""
     harness.header("graph", "the engine's share of a warm run on 10 s")
     for name in ("separate", "hark_iva"):
@@ -20,7 +19,7 @@ def engine(folder: Path, scratch: Path) -> None:
         for _ in range(9):
             start = time.perf_counter()
             scheduler = schedule(
-                read_graph(name), {"input": folder / "room200/01/mix.wav", "output": scratch}
+                read_graph(name), {"input": folder / "room200/01/mix.wav", "output": harness.scratch()}
             )
             scheduler.run()
             shares.append(
@@ -29,7 +28,7 @@ def engine(folder: Path, scratch: Path) -> None:
         harness.row(f"`{name}`", f"{100 * np.median(shares):.1f} %")
 
 
-def start_up(folder: Path, scratch: Path) -> None:
+def start_up(folder: Path) -> None:
     numpy = timed(process, sys.executable, "-c", "import numpy", repeats=15)[0]
     harness.header("command", "seconds", f"against importing NumPy ({numpy:.3f} s)")
     for words in ("--help", "check separate", "nodes"):
@@ -37,22 +36,18 @@ def start_up(folder: Path, scratch: Path) -> None:
         harness.row(f"`flowbss {words}`", f"{seconds:.3f}", f"{seconds / numpy:.1f}×")
 
 
-def compiling(folder: Path, scratch: Path) -> None:
-    words = FLOWBSS, "separate", folder / "room200/01/mix.wav", "-o", scratch
+def compiling(folder: Path) -> None:
+    words = FLOWBSS, "separate", folder / "room200/01/mix.wav", "-o", harness.scratch()
     harness.header("`flowbss separate`, first run", "later runs")
-    runs = [timed(process, *words, NUMBA_CACHE_DIR=str(scratch / "kernels"), repeats=n)[0] for n in (1, 3)]
+    runs = [
+        timed(process, *words, NUMBA_CACHE_DIR=str(harness.scratch() / "kernels"), repeats=n)[0]
+        for n in (1, 3)
+    ]
     harness.row(*(f"{seconds:.1f} s" for seconds in runs))
 
 
 PARTS = {"engine": engine, "start": start_up, "compiling": compiling}
 
 
-def main() -> None:
-    folder, parts = harness.arguments(__doc__, PARTS)
-    with tempfile.TemporaryDirectory() as scratch, harness.threads(1):
-        for part in parts:
-            PARTS[part](folder, Path(scratch))
-
-
 if __name__ == "__main__":
-    main()
+    harness.main(__doc__, PARTS)

@@ -90,12 +90,5 @@ def per_bin_ica(folder: Path) -> None:
 PARTS = {"iva": iva, "ica": per_bin_ica, "threads": threading}
 
 
-def main() -> None:
-    folder, parts = harness.arguments(__doc__, PARTS)
-    with harness.threads(1):
-        for part in parts:
-            PARTS[part](folder)
-
-
 if __name__ == "__main__":
-    main()
+    harness.main(__doc__, PARTS)

@@ -6,6 +6,7 @@ args:
   sources: 2
 nodes:
   source: {type: AudioSource, INPUT: $input}
+  centre: {type: OffsetRemover}
   transform: {type: MultiCQT, MIN_FREQUENCY: 100, BINS_PER_OCTAVE: 100, WINDOW: HAMMING}
   separate:
     type: SourceSeparation
@@ -19,5 +20,5 @@ nodes:
   synthesize: {type: Synthesize}
   sink: {type: Sink, OUTPUT: $output}
 links:
-  - source -> transform -> separate -> align -> post_filter -> synthesize -> sink
+  - source -> centre -> transform -> separate -> align -> post_filter -> synthesize -> sink
   - transform -> align.MIXTURE

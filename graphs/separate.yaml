@@ -6,6 +6,7 @@ args:
   sources: 2
 nodes:
   source: {type: AudioSource, INPUT: $input}
+  centre: {type: OffsetRemover}
   reference: {type: ReferenceChannel, CHANNEL: 1}
   route: {type: Route, SOURCES: $sources}
 
@@ -38,13 +39,17 @@ nodes:
   synthesize: {type: Synthesize}
   gains: {type: PlainGains}
 
+  # The other route, for more talkers than microphones.
+  crowd: {type: parts/crowd.yaml, sources: $sources}
+
+  join: {type: Join}
   lone: {type: LoneTalker}
   check_fft: {type: MultiFFT, LENGTH: 64ms, ADVANCE: 48ms, WINDOW: HANNING}
   check: {type: SeparationCheck}
   images: {type: SourceImages, ENABLED: false}
   sink: {type: Sink, OUTPUT: $output, LOUDEST_FIRST: true}
 links:
-  - source -> reference -> route
+  - source -> centre -> reference -> route
   - route.ENOUGH -> fft -> separate -> local.GUIDE -> align -> rough
   - fft -> local.MIXTURE
   - fft -> align.MIXTURE
@@ -53,7 +58,8 @@ links:
   - better -> cancel.SOURCES -> post_fft -> post_filter -> synthesize -> gains.SOURCES
   - route.ENOUGH -> cancel.MIXTURE
   - route.ENOUGH -> gains.MIXTURE
-  - gains -> lone.SOURCES -> images.SOURCES -> sink
+  - route.TOO_FEW -> crowd -> join.INPUT2
+  - gains -> join.INPUT1 -> lone.SOURCES -> images.SOURCES -> sink
   - lone -> check_fft -> check
-  - source -> lone.MIXTURE
-  - source -> images.MIXTURE
+  - centre -> lone.MIXTURE
+  - centre -> images.MIXTURE

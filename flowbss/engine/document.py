@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import cache
 from importlib.resources import files
 from itertools import pairwise
 from pathlib import Path
@@ -11,6 +12,7 @@ from flowbss.engine.faults import Fault, GraphError, Place, find, unknown
 from flowbss.engine.tree import Item, read_tree
 from flowbss.errors import InputError
 
+SHIPPED = Path(str(files("flowbss_graphs")))
 VERSION = "1"
 KEYS = ("version", "description", "args", "inputs", "outputs", "nodes", "links")
 _NAME = re.compile(r"\w+(?:-\w+)*")
@@ -47,8 +49,15 @@ class Document:
     faults: list[Fault] = field(default_factory=list)
 
 
+@cache
 def shipped_graphs() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(Path(str(files("flowbss_graphs"))).glob("*.yaml"))}
+    return {path.stem: path for path in sorted(SHIPPED.glob("*.yaml"))}
+
+
+def included(name: str, by: Document) -> Path:
+    """Beside the including file, or else among the shipped ones, so that a copy of a shipped graph runs."""
+    beside = by.path.parent / name
+    return SHIPPED / name if not beside.is_file() and (SHIPPED / name).is_file() else beside
 
 
 def locate(graph: str | Path) -> Path:
@@ -63,7 +72,7 @@ def locate(graph: str | Path) -> Path:
 
 
 def read_document(path: Path) -> Document:
-    document = Document(path, path.name if path in shipped_graphs().values() else str(path))
+    document = Document(path, path.name if path.is_relative_to(SHIPPED) else str(path))
     root = read_tree(path, document.name, document.faults)
     if not isinstance(root.value, dict):
         raise GraphError(

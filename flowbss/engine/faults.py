@@ -1,7 +1,7 @@
 """Faults in a graph: gathered with their places, and reported together."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from flowbss.errors import InputError
@@ -56,6 +56,6 @@ def unknown(what: str, name: str, known: Iterable[str]) -> str:
     return f"unknown {what} '{name}'; {advice}"
 
 
-def find(name: str, known: Iterable[str]) -> str | None:
+def find(name: str, known: Collection[str]) -> str | None:
     """The known name that this one spells, in any letter case."""
-    return next((each for each in known if each.lower() == name.lower()), None)
+    return name if name in known else next((each for each in known if each.lower() == name.lower()), None)

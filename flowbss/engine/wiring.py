@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from flowbss.engine.arguments import bind, substitute
-from flowbss.engine.document import Document, End, Entry, read_document
+from flowbss.engine.document import Document, End, Entry, included, read_document
 from flowbss.engine.faults import Fault, GraphError, Place, find, unknown
 from flowbss.engine.formats import Format
 from flowbss.engine.node import Node
@@ -65,7 +65,7 @@ class Wiring:
             stated = {key: substitute(item, args, self.faults) for key, item in entry.values.items()}
             entry = entry._replace(values=stated)
             if entry.type and entry.type.lower().endswith((".yaml", ".yml")):
-                faces[name] = self._include(document.path.parent / entry.type, entry, prefix + name, within)
+                faces[name] = self._include(included(entry.type, document), entry, prefix + name, within)
             else:
                 faces[name] = self._node(entry, prefix + name)
         for start, end in document.links:

@@ -1,14 +1,17 @@
 """Telling when a recording holds nothing to separate by, and why."""
 
+import warnings
+
 import numpy as np
 
 from flowbss.arrays import Array, Audio
-from flowbss.errors import InputError
+from flowbss.errors import FlowbssWarning, InputError
 
 DEAD = 1e-8  # a channel's power against the loudest one's
 ROUNDING = 1e-11  # what float32 makes of a constant
 COPY = 1e-7  # what is left of a channel's power once the channels before it are taken out
 FEWEST_SAMPLES = 64  # chance would decide what was learned from fewer
+_MIXED = "is a mix of the channels before it"
 
 
 def require_channels(channels: int, sources: int, origin: str) -> None:
@@ -64,13 +67,13 @@ class ChannelSurvey:
                 relation = "identical" if same else "scaled copies of each other"
                 faults.append(f"channels {twins[0] + 1} and {channel + 1} are {relation}")
             elif explained > (1 - COPY) * power:
-                faults.append(f"channel {channel + 1} is a mix of the channels before it")
+                faults.append(f"channel {channel + 1} {_MIXED}")
             else:
                 kept.append(channel)
         return faults
 
     def require(self, sources: int, origin: str) -> None:
-        """Raise unless there was a distinct channel for each source."""
+        """Raise unless there was a distinct channel for each source, and warn of any that added nothing."""
         if not self._products.any() and not self._offsets.any():
             raise InputError(f"{origin} holds only silence.")
         if len(self._products) - len(self._faults()) < sources:
@@ -78,3 +81,11 @@ class ChannelSurvey:
                 f"{origin}: {', and '.join(self._faults())}, so there is too little spatial difference to "
                 f"separate {sources} sources by.\nRecord with {sources} working microphones."
             )
+        # A mix of others is what spare channels of a studio mix should be.
+        if faults := [fault for fault in self._faults() if not fault.endswith(_MIXED)]:
+            if faults[0].startswith("channel 1 "):
+                raise InputError(
+                    f"{origin}: {faults[0]}, and the sources are given as that channel heard them.\n"
+                    "Leave it out with --channels."
+                )
+            warnings.warn(f"{origin}: {', and '.join(faults)}.", FlowbssWarning, stacklevel=2)

@@ -45,6 +45,21 @@ def test_spare_microphones_and_more_talkers_need_no_flag(sources, microphones, l
     assert gain(truth, flowbss.separate(mixture, RATE, sources), mixture) > least
 
 
+def test_more_talkers_than_microphones_need_no_flag(caplog):
+    mixture, truth = scene(3, 2, seconds=6)
+    with caplog.at_level(logging.INFO, "flowbss"):
+        assert gain(truth, flowbss.separate(mixture, RATE, 3), mixture) > 5
+    assert caplog.messages == ["3 sources, 2 microphones: too few for filters, so masks by direction."]
+
+
+def test_an_offset_and_a_copied_channel_do_no_harm():
+    mixture, truth = scene(seconds=6)
+    clean = gain(truth, flowbss.separate(mixture, RATE), mixture)
+    with pytest.warns(FlowbssWarning, match="channels 1 and 3 are identical"):
+        found = flowbss.separate((mixture + np.array([[0.3], [-0.1]]))[[0, 1, 0]], RATE)
+    assert gain(truth, found, mixture) > clean - 1 > 12
+
+
 def test_it_says_which_route_it_took(caplog):
     with caplog.at_level(logging.INFO, "flowbss"):
         flowbss.separate(scene(2, 3, seconds=2)[0], RATE)
