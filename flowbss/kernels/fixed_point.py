@@ -6,7 +6,8 @@ import numpy as np
 
 from flowbss.arrays import Array, Matrices
 from flowbss.kernels.compiler import kernel
-from flowbss.kernels.lanes import LANES, conj, imag, join, load, power, real, spread, sqrt, store
+from flowbss.kernels.lanes import LANES, conj, imag, inverse_root, join, load, power, real, spread, store
+from flowbss.kernels.spatial import Stereo
 
 ROOT, RECIPROCAL, TANH, SQUARE = range(4)
 
@@ -16,9 +17,8 @@ def contrast(kind: int, z: Any) -> Any:
     """G(z), G′(z) and G″(z)."""
     one = spread(1)
     if kind == ROOT:
-        root = sqrt(z + spread(0.1))
-        inverse = one / root
-        return root, spread(0.5) * inverse, spread(-0.25) * inverse * inverse * inverse
+        inverse = inverse_root(z + spread(0.1))
+        return (z + spread(0.1)) * inverse, spread(0.5) * inverse, spread(-0.25) * inverse * inverse * inverse
     if kind == RECIPROCAL:
         inverse = one / (z + spread(0.1))
         return inverse, spread(-1) * inverse * inverse, spread(2) * inverse * inverse * inverse
@@ -35,10 +35,17 @@ def contrast(kind: int, z: Any) -> Any:
 
 @kernel
 def newton_step(
-    packed: Array, filters: Matrices, kind: int, out: Matrices, costs: Array, first: int, last: int
+    packed: Array,
+    filters: Matrices,
+    kind: int,
+    out: Matrices,
+    costs: Array,
+    stereo: Stereo,
+    first: int,
+    last: int,
 ) -> None:
     """out = E[G′ y xᴴ] − E[G′ + |y|² G″] filters, and costs = E[G], for each row."""
-    size, frames = filters.shape[0], packed.shape[2]
+    size, frames = len(stereo) or len(filters), packed.shape[2]
     scores = np.empty((frames, 2, LANES), np.float32)
     w = np.empty((size, 2, LANES), np.float32)
     mean = spread(1 / frames)
@@ -49,6 +56,7 @@ def newton_step(
                 store(w, (m, 0), real(load(filters, (k, m, f))))
                 store(w, (m, 1), imag(load(filters, (k, m, f))))
             cost = stay = spread(0)
+            one = two = join(spread(0), spread(0))
             for t in range(frames):
                 y = join(spread(0), spread(0))
                 for m in range(size):
@@ -57,12 +65,20 @@ def newton_step(
                 value, slope, bend = contrast(kind, power(y))
                 cost += value
                 stay += slope + power(y) * bend
-                store(scores, (t, 0), real(y) * slope)
-                store(scores, (t, 1), imag(y) * slope)
+                if len(stereo):  # both sums fit in registers, which saves a second pass
+                    one += (
+                        y * slope * conj(join(load(packed, (block, 0, t, 0)), load(packed, (block, 0, t, 1))))
+                    )
+                    two += (
+                        y * slope * conj(join(load(packed, (block, 1, t, 0)), load(packed, (block, 1, t, 1))))
+                    )
+                else:
+                    store(scores, (t, 0), real(y) * slope)
+                    store(scores, (t, 1), imag(y) * slope)
             store(costs, (k, f), cost * mean)
             for m in range(size):
-                pull = join(spread(0), spread(0))
-                for t in range(frames):
+                pull = one if m == 0 else two
+                for t in range(0 if len(stereo) else frames):
                     x = join(load(packed, (block, m, t, 0)), load(packed, (block, m, t, 1)))
                     pull += join(load(scores, (t, 0)), load(scores, (t, 1))) * conj(x)
                 store(out, (k, m, f), (pull - load(filters, (k, m, f)) * stay) * mean)

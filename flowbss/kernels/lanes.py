@@ -125,6 +125,38 @@ def spread(typing: Any, number: Any) -> Any:
 
 
 @intrinsic
+def total(typing: Any, value: Any) -> Any:
+    """The sum over the lanes, by halves."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector = values[0]
+        while half := vector.type.count // 2:
+            halves = [
+                builder.shuffle_vector(vector, vector, _integers(range(n, n + half))) for n in (0, half)
+            ]
+            vector = builder.fadd(*halves)
+        return builder.extract_element(vector, ir.IntType(32)(0))
+
+    return types.float32(value), lower
+
+
+@intrinsic
+def inverse_root(typing: Any, value: Any) -> Any:
+    """1 / √value to five digits, by Newton's method: a root and a division take twice as long."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        halved = builder.lshr(builder.bitcast(values[0], _integers([0] * LANES).type), _integers([1] * LANES))
+        guess = [builder.bitcast(builder.sub(_integers([0x5F375A86] * LANES), halved), _FLOATS)]
+        half = _multiply(builder, list(values), [_FLOATS([0.5] * LANES)])
+        for _ in range(2):
+            excess = _multiply(builder, _multiply(builder, half, guess), guess)
+            guess = _multiply(builder, guess, _subtract(builder, [_FLOATS([1.5] * LANES)], excess))
+        return guess[0]
+
+    return _REAL(value), lower
+
+
+@intrinsic
 def larger(typing: Any, left: Any, right: Any) -> Any:
     """The larger in each lane; `right` where `left` is NaN."""
 

@@ -9,12 +9,29 @@ import numpy as np
 
 from flowbss.arrays import Array, Matrices
 from flowbss.kernels.compiler import kernel
-from flowbss.kernels.lanes import LANES, conj, imag, join, larger, load, power, real, spread, sqrt, store
+from flowbss.kernels.lanes import (
+    LANES,
+    conj,
+    imag,
+    join,
+    larger,
+    load,
+    power,
+    real,
+    spread,
+    sqrt,
+    store,
+    total,
+)
 from flowbss.kernels.tickets import START, next_part
 
 # Added to a covariance's diagonal, as a share of its mean: about what float32 has lost anyway.
 LOADING = 1e-6
 TINY = 1e-12
+
+Stereo = tuple[int, ...]
+"""Two entries for 2 × 2 filters, else none. A tuple's length is part of its type, so the compiler unrolls
+the commonest case."""
 
 
 @kernel
@@ -47,12 +64,12 @@ def transform(packed: Array, matrices: Matrices, first: int, last: int) -> None:
     for block in range(first, last):
         for t in range(packed.shape[2]):
             for k in range(matrices.shape[0]):
-                total = join(spread(0), spread(0))
+                summed = join(spread(0), spread(0))
                 for m in range(matrices.shape[1]):
                     x = join(load(packed, (block, m, t, 0)), load(packed, (block, m, t, 1)))
-                    total += load(matrices, (k, m, block * LANES)) * x
-                store(y, (k, 0), real(total))
-                store(y, (k, 1), imag(total))
+                    summed += load(matrices, (k, m, block * LANES)) * x
+                store(y, (k, 0), real(summed))
+                store(y, (k, 1), imag(summed))
             for k in range(matrices.shape[0]):
                 store(packed, (block, k, t, 0), load(y, (k, 0)))
                 store(packed, (block, k, t, 1), load(y, (k, 1)))
@@ -80,9 +97,9 @@ def covariances(packed: Array, weights: Array, out: Array, first: int, last: int
                         x *= conj(join(load(packed, (block, j, t, 0)), load(packed, (block, j, t, 1))))
                         one += x * load(near, (k, t))
                         two += x * load(near, (other, t))
-                    for n, total in ((k, one), (other, two)):
-                        store(out, (n, j, i, f), conj(total) * mean)
-                        store(out, (n, i, j, f), total * mean)
+                    for n, summed in ((k, one), (other, two)):
+                        store(out, (n, j, i, f), conj(summed) * mean)
+                        store(out, (n, i, j, f), summed * mean)
 
 
 @kernel
@@ -140,23 +157,26 @@ def project(
 
 
 @kernel
-def frame_powers(packed: Array, filters: Matrices, votes: Array, out: Array, first: int, last: int) -> None:
+def frame_powers(
+    packed: Array, filters: Matrices, votes: Array, out: Array, stereo: Stereo, first: int, last: int
+) -> None:
     """out[k, frame] = the sum over these blocks of votes[bin] |filters[k] x|²."""
     count, frames = out.shape
+    size = len(stereo) or filters.shape[1]
     sums = np.empty((count, frames, LANES), np.float32)
-    w = np.empty((2, filters.shape[1], 2, LANES), np.float32)
+    w = np.empty((2, size, 2, LANES), np.float32)
     for block in range(first, last):
         f = block * LANES
         vote = load(votes, (f,))
         for k in range(0, count, 2):  # two at a time, to use each load twice
             other = min(k + 1, count - 1)
-            for m in range(filters.shape[1]):
+            for m in range(size):
                 for row, n in enumerate((k, other)):
                     store(w, (row, m, 0), real(load(filters, (n, m, f))))
                     store(w, (row, m, 1), imag(load(filters, (n, m, f))))
             for t in range(frames):
                 one = two = join(spread(0), spread(0))
-                for m in range(filters.shape[1]):
+                for m in range(size):
                     x = join(load(packed, (block, m, t, 0)), load(packed, (block, m, t, 1)))
                     one += join(load(w, (0, m, 0)), load(w, (0, m, 1))) * x
                     two += join(load(w, (1, m, 0)), load(w, (1, m, 1))) * x
@@ -166,10 +186,7 @@ def frame_powers(packed: Array, filters: Matrices, votes: Array, out: Array, fir
                 store(sums, (other, t), other_sum + power(two) * vote)
     for k in range(count):
         for t in range(frames):
-            total = np.float32(0)
-            for lane in range(LANES):
-                total += sums[k, t, lane]
-            out[k, t] = total
+            out[k, t] = total(load(sums, (k, t)))
 
 
 @kernel
@@ -200,6 +217,7 @@ def iterate(
     votes: Array,
     edges: Array,
     out: Array,
+    stereo: Stereo,
     tickets: Array,
     leads: bool,
 ) -> None:
@@ -208,5 +226,5 @@ def iterate(
     while group >= 0:
         covariances(packed, weights, weighted, edges[group], edges[group + 1])
         project(weighted, filters, mixing, gains, edges[group], edges[group + 1])
-        frame_powers(packed, filters, votes, out[group], edges[group], edges[group + 1])
+        frame_powers(packed, filters, votes, out[group], stereo, edges[group], edges[group + 1])
         group = next_part(tickets, group, leads)

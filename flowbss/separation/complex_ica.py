@@ -20,7 +20,7 @@ def complex_ica(demixer: Demixer, settings: Settings) -> Iterator[float]:
     stepped, costs = np.empty_like(demixer.filters), np.empty((demixer.size, demixer.bins), np.float32)
     demixer.decorrelate(demixer.filters)
     while True:
-        demixer.each_block(newton_step, demixer.filters, kind, stepped, costs)
+        demixer.each_block(newton_step, demixer.filters, kind, stepped, costs, demixer.stereo)
         demixer.decorrelate(stepped)
         yield float(costs.sum(axis=0) @ demixer.votes)
 

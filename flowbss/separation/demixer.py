@@ -20,7 +20,7 @@ from flowbss.separation.matrices import (
 )
 from flowbss.threads import Crew, share
 
-GROUPS = 16  # sums over bins are formed group by group, whatever the number of threads
+GROUPS = 8  # sums over bins are formed group by group, whatever the number of threads
 WEAKEST_DIRECTION = 1e-7  # of a bin's strongest; float32 resolves no less
 FAINT_BIN = 0.02  # a bin with this share of the usual power has half a vote
 
@@ -59,6 +59,7 @@ class Demixer:
     def __init__(self, spectra: Spectra, sources: int, size: int) -> None:
         channels, self.bins, self.frames = spectra.shape
         self.sources, self.size = sources, size
+        self.stereo: spatial.Stereo = (0, 1) if size == 2 else ()
         self._blocks = -(-self.bins // LANES)
         self._edges = np.linspace(0, self._blocks, min(GROUPS, self._blocks) + 1).astype(np.int64)
         self._packed = _aligned((self._blocks, channels, self.frames, 2, LANES))
@@ -139,7 +140,9 @@ class Demixer:
             def measure(first: int, last: int) -> None:
                 for group in range(first, last):
                     start, stop = self._edges[group : group + 2]
-                    spatial.frame_powers(self._packed, self.filters, self.votes, sums[group], start, stop)
+                    spatial.frame_powers(
+                        self._packed, self.filters, self.votes, sums[group], self.stereo, start, stop
+                    )
 
             share(measure, len(sums))
             self._powers = sums.sum(axis=0)
@@ -175,7 +178,9 @@ class Demixer:
                 self._edges,
                 self._sums,
             )
-            self._crew = Crew(partial(spatial.iterate, self._packed, self._weights, *state), len(self._sums))
+            self._crew = Crew(
+                partial(spatial.iterate, self._packed, self._weights, *state, self.stereo), len(self._sums)
+            )
         self._weights[...] = weights
         self._crew.round()
         self._powers = self._sums.sum(axis=0)

@@ -5,6 +5,8 @@ import numpy as np
 from flowbss.arrays import Array, Matrices
 from flowbss.threads import share
 
+_CHEQUER = np.array([[1, -1], [-1, 1]], np.float32)[:, :, None]
+
 
 def identity(size: int, bins: int) -> Matrices:
     return np.repeat(np.eye(size, dtype=np.complex64)[:, :, None], bins, axis=2)
@@ -43,10 +45,12 @@ def orthonormal(matrices: Matrices) -> Matrices:
     if len(matrices) == 2:
         # For W = U diag(s₁, s₂) Vᴴ, this adds U diag(s₂, s₁) Vᴴ.
         (a, b), (c, d) = matrices
-        turn = np.exp(1j * np.angle(a * d - b * c))
-        matrices = matrices + turn * np.array([[d, -c], [-b, a]]).conj()
+        turn = np.sign(a * d - b * c)
+        turn[turn == 0] = 1
+        matrices = matrices + turn * (matrices[::-1, ::-1].conj() * _CHEQUER)
     norms = row_norms(matrices)
-    return np.where(norms > 1e-12, matrices / norms, identity(len(matrices), 1))
+    unitary = matrices * (1 / norms)
+    return unitary if norms.min() > 1e-12 else np.where(norms > 1e-12, unitary, identity(len(matrices), 1))
 
 
 def principal_axes(covariances: Matrices) -> tuple[Array, Array]:
