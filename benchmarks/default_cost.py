@@ -37,7 +37,13 @@ def repeated(folder: Path, minutes: int, rate: int) -> None:
         for _ in range(minutes):
             file.write(minute)
     seconds, memory = timed(
-        process, FLOWBSS, "separate", harness.scratch() / "long.wav", "-o", harness.scratch(), repeats=1
+        harness.peak_memory,
+        FLOWBSS,
+        "separate",
+        harness.scratch() / "long.wav",
+        "-o",
+        harness.scratch(),
+        repeats=1,
     )
     harness.row(f"{minutes} min at {rate // 1000} kHz", seconds, memory)
 

@@ -68,18 +68,21 @@ def timed(work: Callable[..., Any], *args: Any, repeats: int = 5, **options: Any
     return min(times), result
 
 
-def process(*words: object, **environment: str) -> int:
-    """Run a command to its end. Gives its peak memory in MB."""
-    child = subprocess.Popen(
-        list(map(str, words)),
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-        env=os.environ | environment,
+def process(*words: object, **environment: str) -> None:
+    subprocess.run(list(map(str, words)), check=True, capture_output=True, env=os.environ | environment)
+
+
+def peak_memory(*words: object) -> int:
+    """A command's, in MB. A small process starts it, since a child inherits its parent's peak."""
+    launcher = (
+        "import os, sys; print(os.wait4(os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0)[2].ru_maxrss)"
     )
-    _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        raise SystemExit(f"failed: {' '.join(map(str, words))}")
-    return usage.ru_maxrss >> 10
+    done = subprocess.run(
+        [sys.executable, "-c", launcher, *map(str, words)], capture_output=True, text=True, check=True
+    )
+    if "Wrote" not in done.stdout:
+        raise SystemExit(done.stderr)
+    return int(done.stdout.split()[-1]) >> 10
 
 
 def graph(name: str, settings: Mapping[str, Any] | None = None) -> Callable[..., Any]:

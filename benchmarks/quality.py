@@ -50,6 +50,7 @@ PARTS = {
         ("`hark_iva`", graph("hark_iva"), "room200", FAST_IVA),
         ("`hark_iva`, IVA", graph("hark_iva", {"separate.ITERATION_METHOD": "IVA"}), "room200", NATURAL_IVA),
     ],
+    "live": [("`live`", graph("live"), name, None) for name in ("stream", "moved")],
     "ica": [
         *(("`stft_ica`", graph("stft_ica"), name, fdica(2048)) for name in ROOMS),
         *(("`cqt_ica`", graph("cqt_ica"), name, None) for name in ROOMS),

@@ -9,11 +9,12 @@ if TYPE_CHECKING:
     from flowbss.engine.graph import Graph
     from flowbss.separation.demix import demix
     from flowbss.shortcut import separate
+    from flowbss.stream import Stream
 
 __version__ = "0.1.0"
-__all__ = ["FlowbssError", "FlowbssWarning", "Graph", "InputError", "demix", "separate"]
+__all__ = ["FlowbssError", "FlowbssWarning", "Graph", "InputError", "Stream", "demix", "separate"]
 
-_HOMES = {"Graph": "engine.graph", "demix": "separation.demix", "separate": "shortcut"}
+_HOMES = {"Graph": "engine.graph", "Stream": "stream", "demix": "separation.demix", "separate": "shortcut"}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,24 +1,38 @@
+import warnings
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
 
 from flowbss.arrays import Audio
+from flowbss.engine.faults import ParameterError
 from flowbss.engine.formats import SampleFormat
+from flowbss.engine.length import Seconds
 from flowbss.engine.node import Source
 from flowbss.engine.parameters import REQUIRED, parameter
-from flowbss.errors import InputError
+from flowbss.errors import FlowbssError, FlowbssWarning, InputError
+from flowbss.io.destinations import ToFiles
+from flowbss.io.microphone import DeviceReader
+from flowbss.io.pipes import PipeReader
 from flowbss.io.readers import ArrayReader, FileReader, Reader
-from flowbss.limits import MOST_CHANNELS
+from flowbss.io.results import Take
+from flowbss.io.wav import Encoding
+from flowbss.limits import HIGHEST_RATE, LOWEST_RATE, MOST_CHANNELS
 
 
 @dataclass(frozen=True)
 class Recording:
     paths: tuple[Path, ...] = ()
     array: tuple[Any, Any] | None = None
+    device: str | None = None
+    reader: Reader | None = None
 
     @classmethod
     def parse(cls, value: Any) -> Self:
+        if isinstance(value, Reader):
+            return cls(reader=value)
+        if isinstance(value, str) and value.startswith("device:"):
+            return cls(device=value.removeprefix("device:"))
         parts = list(value) if isinstance(value, list | tuple) else [value]
         if 0 < len(parts) <= MOST_CHANNELS and all(isinstance(part, str | PathLike) for part in parts):
             return cls(paths=tuple(Path(part) for part in parts))
@@ -28,24 +42,43 @@ class Recording:
 
 
 class AudioSource(Source):
-    """Read a recording: one multichannel file, one file for each microphone, or an array."""
+    """Read one multichannel file, one file for each microphone, a device, a pipe, or an array.
+
+    INPUT is a file or a list of files; `device:` with a number, part of a name or nothing; or `-` for raw PCM
+    on standard input. From Python it can also be a tuple of a (channel, sample) array and its rate.
+    """
 
     outputs = {"AUDIO": SampleFormat}
 
-    INPUT: Recording = parameter(
-        REQUIRED,
-        "A file or a list of files; from Python also a tuple of a (channel, sample) array and its rate.",
-    )
+    INPUT: Recording = parameter(REQUIRED, "What to read.")
     CHANNELS: list[int] | None = parameter(
         None, "The channels to use, counted from 1; null for all.", least=1, most=MOST_CHANNELS
     )
+    SECONDS: Seconds | None = parameter(None, "Stop after this long; null for never.")
+    SAMPLING_RATE: int | None = parameter(
+        None, "Of a device or a pipe; null for the device's own.", least=LOWEST_RATE, most=HIGHEST_RATE
+    )
+    CHANNEL_COUNT: int | None = parameter(
+        None, "Of a device or a pipe; null for the device's own.", least=1, most=MOST_CHANNELS
+    )
+    ENCODING: Encoding = parameter("pcm16", "Of a pipe.")
+    RECORD: Path | None = parameter(None, "A new WAV file that keeps all that was read.")
 
     def negotiate(self) -> SampleFormat:
-        self._reader: Reader = (
-            ArrayReader(*self.INPUT.array) if self.INPUT.array else FileReader(self.INPUT.paths)
+        self.reader = self._choose()
+        name, rate, channels = self.reader.name, self.reader.rate, self.reader.channels
+        if self.SAMPLING_RATE not in (None, rate):
+            raise ParameterError(
+                "SAMPLING_RATE", f"is {self.SAMPLING_RATE}, but {name} has {rate}; use a Resample node"
+            )
+        self.files_read, self.files_written, self.pace = (
+            self.INPUT.paths,
+            [self.RECORD] if self.RECORD else [],
+            self.reader.pace,
         )
-        name, rate, channels = self._reader.name, self._reader.rate, self._reader.channels
-        self.files_read, self.expected_duration = self.INPUT.paths, self._reader.length / rate
+        self.expected_duration = min(filter(None, [self.reader.length / rate, self.SECONDS]), default=None)
+        self._left = round(self.SECONDS * rate) if self.SECONDS else None
+        self._copy = ToFiles(Take([self.RECORD]), rate, channels, "float32") if self.RECORD else None
         if not self.CHANNELS:
             return SampleFormat(rate, channels, name)
         if max(self.CHANNELS) > channels:
@@ -54,11 +87,43 @@ class AudioSource(Source):
             )
         return SampleFormat(rate, len(self.CHANNELS), f"{name} (taking {', '.join(map(str, self.CHANNELS))})")
 
-    def read(self, items: int) -> Audio | None:
-        block = self._reader.read(items)
-        return (
-            block if block is None or not self.CHANNELS else block[[number - 1 for number in self.CHANNELS]]
+    def _choose(self) -> Reader:
+        if self.INPUT.device is not None:
+            return DeviceReader(self.INPUT.device, self.SAMPLING_RATE, self.CHANNEL_COUNT)
+        if self.INPUT.paths == (Path("-"),):
+            return PipeReader(self.SAMPLING_RATE, self.CHANNEL_COUNT, self.ENCODING)
+        return self.INPUT.reader or (
+            ArrayReader(*self.INPUT.array) if self.INPUT.array else FileReader(self.INPUT.paths)
         )
 
+    def open(self) -> None:
+        if self._copy:
+            self._copy.open()
+
+    def read(self, items: int) -> Audio | None:
+        block = None if self._left == 0 else self.reader.read(items)
+        if block is None:
+            return None
+        block = block[:, : self._left]
+        self._left = self._left and self._left - block.shape[1]
+        if self._copy:
+            self._copy.write(block[None])
+        return block[[number - 1 for number in self.CHANNELS]] if self.CHANNELS else block
+
+    def stop(self) -> None:
+        self.reader.stop()
+
+    def finish(self) -> list[Path] | None:
+        if self.reader.dropouts:
+            message = (
+                f"{self.reader.name} had {self.reader.dropouts} dropouts, which were filled with silence."
+            )
+            warnings.warn(message, FlowbssWarning, stacklevel=2)
+        if self.reader.failure:  # only now, when the other nodes have written all that came before
+            raise FlowbssError(f"{self.reader.failure}\nThe files hold everything until then.")
+        return list(self.files_written) or None
+
     def close(self) -> None:
-        self._reader.close()
+        self.reader.close()
+        if self._copy:
+            self._copy.close()

@@ -52,6 +52,9 @@ class NMF(Windowed):
         settings = Settings(self.COMPONENTS, self.BROADBAND_SHARE, self.BETA, self.MAX_ITERATION, self.SEED)
         return ComponentTracker(settings, self._bands, self._given.seconds(1)).decompose
 
+    def rehearse(self) -> None:
+        """It has no kernels."""
+
     def process(self, *blocks: Array) -> Array | None:
         levels = self._bands.levels(blocks[0])
         self._survey.add(levels)

@@ -1,5 +1,8 @@
-import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
+from typing import Any, Self
 
 import numpy as np
 
@@ -8,75 +11,95 @@ from flowbss.engine.faults import ParameterError
 from flowbss.engine.formats import SampleFormat
 from flowbss.engine.node import Node
 from flowbss.engine.parameters import parameter
-from flowbss.errors import FlowbssError, FlowbssWarning
-from flowbss.io.results import Drafts, writing
-from flowbss.io.wav import Encoding, WavWriter
+from flowbss.errors import FlowbssError
+from flowbss.io.destinations import Destination, ToArray, ToFiles, ToFunction, ToPipe
+from flowbss.io.loudspeaker import Loudspeaker
+from flowbss.io.results import Drafts, Take
+from flowbss.io.wav import Encoding
+
+
+@dataclass(frozen=True)
+class Folder:
+    place: Path | Callable[[Audio], object]
+
+    @classmethod
+    def parse(cls, value: Any) -> Self:
+        if not (callable(value) or isinstance(value, str | PathLike)):
+            raise ValueError("should be a folder, or - for standard output")
+        return cls(value if callable(value) else Path(value))
 
 
 class Sink(Node):
-    """Write each source to a WAV file, or hand the samples back to Python.
+    """Write each source to a WAV file or a pipe, or hand the samples back to Python.
 
     A source is one channel, unless a node upstream gives it several, as SoftMask does for stereo; the array
     is then (source, channel, sample). The files take their names only once the whole run has succeeded.
+    Those of a device or a pipe have them from the start, and never replace others.
     """
 
     inputs = {"INPUT": SampleFormat}
 
-    OUTPUT: Path | None = parameter(None, "The folder for the files; null for a (source, sample) array.")
+    OUTPUT: Folder | None = parameter(
+        None, "`-` is raw PCM on standard output, and null a (source, sample) array."
+    )
     NAME: str = parameter("source", "The files are NAME_1.wav, NAME_2.wav and so on.")
-    LOUDEST_FIRST: bool = parameter(False, "Number the sources by their energy over the whole recording.")
+    LOUDEST_FIRST: bool = parameter(
+        False, "Number the sources of a recording by their energy over all of it."
+    )
     ENCODING: Encoding = parameter("float32", "How samples are stored; integers clip at ±1, with a warning.")
+    PLAY: int | None = parameter(
+        None, "Also play this source, counted from 1, while a device or pipe is read.", least=1
+    )
+    DEVICE: str = parameter("", "Where to play it: a number, or part of a name. Empty for the default.")
 
     def negotiate(self, given: SampleFormat) -> None:
         if not self.NAME or Path(self.NAME).name != self.NAME:
             raise ParameterError("NAME", "should be the start of a file name, with no folder")
-        self._given, self._sources = given, given.channels // given.width
-        self._energies = np.zeros(self._sources)
-        self._blocks: list[Audio] = []
-        self._drafts: Drafts | None = None
-        if self.OUTPUT:
-            self.files_written = [self.OUTPUT / f"{self.NAME}_{k + 1}.wav" for k in range(self._sources)]
-            self._drafts = Drafts(self.files_written)
+        self._given, self._energies = given, np.zeros(given.channels // given.width)
+        if (self.PLAY or 0) > len(self._energies):
+            raise ParameterError("PLAY", f"is {self.PLAY}, but there are {len(self._energies)} sources")
+        self._destination = self._choose()
+        self._loudspeaker: Loudspeaker | None = None
+
+    def _choose(self) -> Destination:
+        sources, given = len(self._energies), self._given
+        if self.OUTPUT is None:
+            return ToArray(sources, given.width)
+        if not isinstance(place := self.OUTPUT.place, Path):
+            return ToFunction(place)
+        if place == Path("-"):
+            return ToPipe(self.ENCODING)
+        self.files_written = [place / f"{self.NAME}_{k + 1}.wav" for k in range(sources)]
+        files = Drafts(self.files_written) if self.pace == "file" else Take(self.files_written)
+        return ToFiles(files, given.rate, given.width, self.ENCODING)
 
     def open(self) -> None:
-        if self._drafts:
-            self._drafts.open()
-            self._writers = [
-                WavWriter(file, self._given.rate, self._given.width, self.ENCODING)
-                for file in self._drafts.files
-            ]
+        self._destination.open()
+        if self.PLAY:
+            if self.pace == "file":
+                raise ParameterError(
+                    "PLAY", "needs a device or a pipe as the input; a file is read too fast to hear."
+                )
+            self._loudspeaker = Loudspeaker(self.DEVICE, self._given.rate, patience=self.input_delay)
+            self._loudspeaker.open()
 
     def process(self, audio: Audio) -> None:
         if not np.isfinite(audio).all():
             raise FlowbssError("The graph's result holds NaN or infinity. Check its gains.")
-        if self.LOUDEST_FIRST:
-            self._energies += np.square(audio, dtype=np.float64).reshape(self._sources, -1).sum(axis=1)
-        if not self._drafts:
-            self._blocks.append(audio)
-            return
-        with writing(self._drafts.folder):
-            for writer, source in zip(self._writers, np.split(audio, self._sources), strict=True):
-                writer.write(source)
+        sources = audio.reshape(len(self._energies), self._given.width, -1)
+        if self.LOUDEST_FIRST and self.pace == "file":
+            self._energies += np.square(sources, dtype=np.float64).sum(axis=(1, 2))
+        if self._loudspeaker and self.PLAY:
+            self._loudspeaker.play(sources[self.PLAY - 1, 0])
+        self._destination.write(sources)
 
     def flush(self) -> None:
-        if self._drafts:
-            with writing(self._drafts.folder):
-                for writer in self._writers:
-                    writer.finish()
+        self._destination.flush()
 
-    def finish(self) -> Audio | list[Path]:
-        order = np.argsort(-self._energies, kind="stable")
-        if not self._drafts:
-            audio = np.concatenate([np.empty((self._given.channels, 0), np.float32), *self._blocks], axis=1)
-            sources = audio.reshape(self._sources, self._given.width, -1)[order]
-            return sources[:, 0] if self._given.width == 1 else sources
-        for path, writer in zip(self.files_written, [self._writers[k] for k in order], strict=True):
-            if writer.clipped:
-                message = f"{path}: {writer.clipped} samples were clipped. ENCODING float32 keeps them."
-                warnings.warn(message, FlowbssWarning, stacklevel=2)
-        self._drafts.publish(order.tolist())
-        return list(self.files_written)
+    def finish(self) -> Any:
+        return self._destination.finish(np.argsort(-self._energies, kind="stable").tolist())
 
     def close(self) -> None:
-        if self._drafts:
-            self._drafts.discard()
+        if self._loudspeaker:
+            self._loudspeaker.close()
+        self._destination.close()

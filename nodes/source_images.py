@@ -37,5 +37,9 @@ class SourceImages(Windowed):
 
         return partial(images, filter_length=self.FILTER_LENGTH.samples(self._given.rate))
 
+    def latency(self) -> float:
+        """One window and a tenth; none if it is not enabled."""
+        return super().latency() * self.ENABLED
+
     def process(self, *blocks: Array) -> Array | None:
         return super().process(*blocks) if self.ENABLED else blocks[1]

@@ -1,5 +1,8 @@
 import math
+import warnings
 from collections.abc import Callable
+
+import numpy as np
 
 from flowbss.arrays import Array
 from flowbss.engine.faults import ParameterError
@@ -35,7 +38,16 @@ class Windowed(Node):
         """One window, and a tenth more for the fade into the next."""
         return self._given.seconds(self._size + self._overlap)
 
+    def rehearse(self) -> None:
+        """Solve some noise, so that the kernels are compiled before a device opens."""
+        rng, items = np.random.default_rng(0), min(self._size, self._given.items(2))
+        shapes = [((*each.shape, items), each.dtype) for each in self.input_formats]
+        with warnings.catch_warnings(action="ignore"):
+            self.solver()(*(rng.normal(size=shape).astype(dtype) for shape, dtype in shapes))
+
     def open(self) -> None:
+        if self.pace == "device":
+            self.rehearse()
         self._windows = Windows(
             self.solver(), self._seconds / self._given.seconds(1), self._overlap, self._history
         )

@@ -1,5 +1,7 @@
 """The command line. Commands import the engine when they run, so that `--help` is instant."""
 
+import atexit
+import gc
 import logging
 import signal
 import sys
@@ -9,7 +11,7 @@ from typing import Annotated
 import typer
 
 from flowbss import __version__
-from flowbss.cli import check, demo, graphs, nodes, run, separate
+from flowbss.cli import check, demo, devices, graphs, live, nodes, run, separate
 from flowbss.errors import FlowbssError, FlowbssWarning, InputError
 
 app = typer.Typer(
@@ -19,7 +21,16 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (demo.demo, separate.separate, run.run, check.check, nodes.nodes, graphs.graphs):
+for command in (
+    demo.demo,
+    separate.separate,
+    live.live,
+    run.run,
+    check.check,
+    nodes.nodes,
+    graphs.graphs,
+    devices.devices,
+):
     app.command()(command)
 
 
@@ -48,9 +59,10 @@ def _options(
 
 
 def main() -> None:
-    signal.signal(
-        signal.SIGTERM, signal.default_int_handler
-    )  # so that a stopped run cleans up, as after Ctrl-C
+    # Imports make many objects and no garbage; looking through them costs a fifth of a short command.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # to clean up as after Ctrl-C
     logging.getLogger("flowbss").addHandler(_NOTES)
     logging.getLogger("flowbss").setLevel(logging.INFO)
     with warnings.catch_warnings():

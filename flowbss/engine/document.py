@@ -66,13 +66,24 @@ def locate(graph: str | Path) -> Path:
     if isinstance(graph, str) and (name := find(graph, shipped)):
         return shipped[name]
     path = Path(graph)
+    if isinstance(graph, str) and not path.is_file() and (SHIPPED / graph).is_file():
+        return SHIPPED / graph
     if isinstance(graph, str) and _NAME.fullmatch(graph) and not path.is_file():
         raise InputError(unknown("graph", graph, shipped))
     return path
 
 
 def read_document(path: Path) -> Document:
-    document = Document(path, path.name if path.is_relative_to(SHIPPED) else str(path))
+    return _read_shipped(path) if path.is_relative_to(SHIPPED) else _read(path, str(path))
+
+
+@cache
+def _read_shipped(path: Path) -> Document:
+    return _read(path, path.name)
+
+
+def _read(path: Path, name: str) -> Document:
+    document = Document(path, name)
     root = read_tree(path, document.name, document.faults)
     if not isinstance(root.value, dict):
         raise GraphError(

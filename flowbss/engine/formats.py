@@ -144,3 +144,24 @@ class ComponentFormat(Format):
     def timing(cls, given: Self) -> Format:
         """Components go with the spectra that they model."""
         return SpectrumFormat(given.rate, 1, given.origin, given.transform)
+
+
+@dataclass(frozen=True)
+class FilterFormat(Format):
+    """Blocks are float32 (source, microphone, tap, set) FIR filters. Set k is due at (k + 1) × `period`."""
+
+    kind = "demixing filters"
+
+    microphones: int
+    taps: int
+    ahead: int
+    """The tap of the present sample."""
+    period: int
+
+    @property
+    def hop(self) -> float:
+        return self.period
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return (self.channels, self.microphones, self.taps)

@@ -42,6 +42,7 @@ class Negotiation:
         if formats:
             self._inherit(checked, formats[0])
             upstream = [self._steps[feed[0].step].node for feed in step.feeds.values() if feed]
+            checked.node.pace = max((node.pace for node in upstream), key=("file", "pipe", "device").index)
             checked.node.expected_duration = max(node.expected_duration or 0 for node in upstream) or None
         try:
             result = checked.node.negotiate(*formats)
@@ -73,7 +74,11 @@ class Negotiation:
             given = self.formats[port]
             if not isinstance(given, kind):
                 problem = f"{port} gives {given.kind}, but {step.name}.{name} takes {kind.kind}"
-            elif found and kind.timing(given) != kinds[0].timing(found[0][1]):
+            elif (
+                found
+                and name not in step.type.unaligned
+                and kind.timing(given) != kinds[0].timing(found[0][1])
+            ):
                 problem = (
                     f"{step.name} cannot align {found[0][1]} from {found[0][0]} with {given} from {port}"
                 )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 from flowbss.engine.formats import Format
 from flowbss.engine.parameters import REQUIRED, declared
@@ -22,12 +22,22 @@ class Node:
     optional: ClassVar[frozenset[str]] = frozenset()
     """Inputs that may be unlinked or idle. Their formats and blocks are then left out of the calls."""
 
+    unaligned: ClassVar[frozenset[str]] = frozenset()
+    """Inputs that the others never wait for. Their block is whatever has arrived, which may be nothing."""
+
     files_read: Sequence[Path] = ()
     files_written: Sequence[Path] = ()
     """Set in `negotiate`, so that a graph that would overwrite its own input is refused."""
 
     expected_duration: float | None = None
     """In seconds, by the recording's header. A source sets it in `negotiate`; other nodes find it set."""
+
+    pace: Literal["file", "pipe", "device"] = "file"
+    """Set like `expected_duration`. A pipe's sound comes only once; a device's will not wait either."""
+
+    input_formats: Sequence[Format] = ()
+    input_delay = 0.0
+    """How far the inputs may lag behind the sources, in seconds. The scheduler sets both before `open`."""
 
     duration: float | None = None
     """The stream's length in seconds. The scheduler sets it as soon as the sources have ended."""
@@ -69,3 +79,6 @@ class Source(Node):
     def read(self, items: int) -> Any:
         """Up to `items` more items, or None at the end."""
         raise NotImplementedError
+
+    def stop(self) -> None:
+        """Make a live stream end soon. A signal handler may call this."""

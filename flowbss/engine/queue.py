@@ -12,8 +12,9 @@ class Queue:
     """Packets join at the back and leave in runs of any length. Streams have no gaps, so the position of
     the first waiting item fixes that of every packet."""
 
-    def __init__(self, format: Format) -> None:
-        self.format = format
+    def __init__(self, format: Format, aligned: bool) -> None:
+        self.format, self.aligned = format, aligned
+        self.newest: Array | None = None
         self.position = 0
         self.waiting = 0
         self.ended = False
@@ -21,10 +22,13 @@ class Queue:
 
     def put(self, packet: Array) -> None:
         self._packets.append(packet)
+        self.newest = packet
         self.waiting += packet.shape[-1]
 
     def take(self, count: int) -> Array:
         """The next `count` items; silence where the stream has ended sooner than the others."""
+        if not count:
+            return np.empty((*self.format.shape, 0), self.format.dtype)
         if count > self.waiting:
             self.put(np.zeros((*self.format.shape, count - self.waiting), self.format.dtype))
         self.position += count

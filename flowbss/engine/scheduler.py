@@ -4,8 +4,8 @@ One thread sweeps the stages in order after each packet from a source. A packet 
 thousands, which is the whole difference between a microphone and a file.
 """
 
-from collections.abc import Callable, Mapping
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from fractions import Fraction
 from typing import Any, cast
 
@@ -26,29 +26,66 @@ class Scheduler:
     def __init__(self, steps: list[Checked], formats: Mapping[Port, Format]) -> None:
         outlets = {port: Outlet(format) for port, format in formats.items()}
         self.stages: dict[str, Stage] = {}
+        self.stopped = False
         for each in steps:
             step = each.step
-            feeds = [feed[0] for name in step.type.inputs if (feed := step.feeds.get(name))]
-            own = [outlet for port, outlet in outlets.items() if port.step == step.name]
-            feeders = [(self.stages[port.step], outlets[port]) for port in feeds if port in outlets]
+            feeds = {name: feed[0] for name in step.type.inputs if (feed := step.feeds.get(name))}
+            feeders = {
+                name: (self.stages[port.step], outlets[port])
+                for name, port in feeds.items()
+                if port in outlets
+            }
+            own = [
+                outlets[port]
+                for key in step.type.outputs.items()
+                if (port := Port(step.name, *key)) in outlets
+            ]
             self.stages[step.name] = Stage(step.name, each.node, own, feeders)
         self._sources = [stage for stage in self.stages.values() if not stage.queues]
         self._others = [stage for stage in self.stages.values() if stage.queues]
 
     def run(self, progress: Progress | None = None, packet: int = PACKET) -> dict[str, Any]:
         """Gives what each node's `finish` returned, by node name."""
+        with self.opened():
+            while self.step(packet):
+                if progress:
+                    progress(*self._progress())
+            return self.finish()
+
+    @contextmanager
+    def opened(self) -> Iterator[None]:
         with ExitStack() as closing:
             for stage in self.stages.values():
                 closing.callback(stage.call, stage.node.close)
                 stage.call(stage.node.open)
-            while running := [stage for stage in self._sources if not stage.ended]:
-                # The source that is furthest behind goes first, so that none runs away from the others.
-                self._read(min(running, key=_seconds_sent), packet)
-                self._sweep(packet)
-                if progress:
-                    progress(*self._progress())
-            results = {name: stage.call(stage.node.finish) for name, stage in self.stages.items()}
+            yield
+
+    def step(self, packet: int = PACKET) -> bool:
+        """Read one packet and pass it down the graph. False once there is nothing left to do."""
+        running = [stage for stage in self._sources if not stage.ended]
+        if running:
+            # The source that is furthest behind goes first, so that none runs away from the others.
+            self._read(min(running, key=_seconds_sent), packet)
+            self._sweep(packet)
+        return bool(running)
+
+    def finish(self) -> dict[str, Any]:
+        results = {name: stage.call(stage.node.finish) for name, stage in self.stages.items()}
         return {name: result for name, result in results.items() if result is not None}
+
+    @property
+    def live(self) -> bool:
+        return any(stage.node.pace != "file" for stage in self._sources)
+
+    @property
+    def has_sound(self) -> bool:
+        return any(map(_seconds_sent, self._sources))
+
+    def stop(self) -> None:
+        """End the live sources after what they have heard. A signal handler may call this."""
+        self.stopped = True
+        for stage in self._sources:
+            cast(Source, stage.node).stop()
 
     def _read(self, source: Stage, packet: int) -> None:
         block = source.call(cast(Source, source.node).read, packet)
@@ -69,7 +106,11 @@ class Scheduler:
                 continue
             stage.advance()
             for queue in stage.queues:
-                if queue.waiting and queue.format.seconds(queue.waiting - 2) > self._room(stage, packet):
+                if (
+                    queue.waiting
+                    and queue.aligned
+                    and queue.format.seconds(queue.waiting - 2) > self._room(stage, packet)
+                ):
                     late = min(
                         zip(stage.queues, stage.upstream, strict=True), key=lambda pair: pair[0].waiting
                     )
@@ -81,7 +122,7 @@ class Scheduler:
     def _room(self, stage: Stage, packet: int) -> float:
         """The seconds that a queue may hold: twice what the slowest branch and one packet account for."""
         longest = max(source.outlets[0].format.seconds(packet) for source in self._sources)
-        return 2 * (stage.input_delay + longest)
+        return 2 * (stage.node.input_delay + longest)
 
     def _progress(self) -> tuple[float, float | None]:
         ends = [stage.queues[0] for stage in self._others if not stage.outlets]

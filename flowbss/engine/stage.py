@@ -41,15 +41,18 @@ class Outlet:
 
 class Stage:
     def __init__(
-        self, name: str, node: Node, outlets: list[Outlet], feeders: list[tuple["Stage", Outlet]]
+        self, name: str, node: Node, outlets: list[Outlet], feeders: dict[str, tuple["Stage", Outlet]]
     ) -> None:
         self.name, self.node, self.outlets = name, node, outlets
-        self.upstream = [stage for stage, _ in feeders]
-        self.queues = [Queue(outlet.format) for _, outlet in feeders]
-        for (_, outlet), queue in zip(feeders, self.queues, strict=True):
+        self.upstream = [stage for stage, _ in feeders.values()]
+        self.queues = [
+            Queue(outlet.format, port not in node.unaligned) for port, (_, outlet) in feeders.items()
+        ]
+        for (_, outlet), queue in zip(feeders.values(), self.queues, strict=True):
             outlet.queues.append(queue)
-        self.input_delay: float = max((stage.delay for stage in self.upstream), default=0.0)
-        self.delay: float = self.input_delay + node.latency()
+        node.input_formats = [queue.format for queue in self.queues]
+        node.input_delay = max((stage.delay for stage in self.upstream), default=0.0)
+        self.delay: float = node.input_delay + node.latency()
         """How far the output may lag behind the sources, in seconds."""
         self.duration: Fraction | None = None
         self.ended = False
@@ -69,9 +72,11 @@ class Stage:
 
     def advance(self) -> None:
         """Process the span that every input has, and flush once all have ended."""
-        running = [queue.waiting for queue in self.queues if not queue.ended]
-        if count := min(running) if running else max(queue.waiting for queue in self.queues):
-            self.send(self.call(self.node.process, *(queue.take(count) for queue in self.queues)))
+        aligned = [queue for queue in self.queues if queue.aligned]
+        running = [queue.waiting for queue in aligned if not queue.ended]
+        if count := min(running) if running else max(queue.waiting for queue in aligned):
+            blocks = [queue.take(count if queue.aligned else queue.waiting) for queue in self.queues]
+            self.send(self.call(self.node.process, *blocks))
         if not running:
             self.end()
 

@@ -1,8 +1,9 @@
-"""Result files that appear whole or not at all."""
+"""Result files: those that appear whole or not at all, and those of a take that cannot be repeated."""
 
 import secrets
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 from typing import BinaryIO
 
@@ -18,13 +19,16 @@ def writing(folder: Path, failure: type[FlowbssError] = FlowbssError) -> Iterato
         raise failure(f"Cannot write to {folder}: {error.strerror}.") from None
 
 
-class Drafts:
-    """Files in one folder that bear hidden names until `publish`."""
+class _Files:
+    """New files in one folder."""
 
     def __init__(self, paths: Sequence[Path]) -> None:
         self.paths, self.folder = paths, paths[0].parent
         self.files: list[BinaryIO] = []
         self._made: list[Path] = []
+
+    def _first_name(self, path: Path) -> Path:
+        raise NotImplementedError
 
     def open(self) -> None:
         with writing(self.folder, InputError):
@@ -37,7 +41,24 @@ class Drafts:
             for path in self.paths:
                 if path.is_dir():
                     raise InputError(f"{path} is a folder, where a result should go.")
-                self.files.append(path.with_name(f".{path.name}.{secrets.token_hex(4)}.part").open("xb"))
+                self.files.append(self._first_name(path).open("xb"))
+
+    def _close(self, remove: bool) -> None:
+        for file in self.files:
+            with suppress(OSError):
+                file.close()
+            if remove:
+                Path(file.name).unlink(missing_ok=True)
+        for folder in self._made:
+            with suppress(OSError):  # it goes only if it is empty
+                folder.rmdir()
+
+
+class Drafts(_Files):
+    """They bear hidden names until `publish`, and are removed if that never comes."""
+
+    def _first_name(self, path: Path) -> Path:
+        return path.with_name(f".{path.name}.{secrets.token_hex(4)}.part")
 
     def publish(self, order: Sequence[int]) -> None:
         """`order` says which file gets each name."""
@@ -46,14 +67,29 @@ class Drafts:
                 file.close()
             for index, path in zip(order, self.paths, strict=True):
                 Path(self.files[index].name).replace(path)
-        self.files, self._made = [], []
+        self.files = []
 
-    def discard(self) -> None:
-        """Remove what is unpublished, and the folders that were made for it."""
-        for file in self.files:
-            with suppress(OSError):
-                file.close()
-            Path(file.name).unlink(missing_ok=True)
-        for folder in self._made:
-            with suppress(OSError):
-                folder.rmdir()
+    def close(self, empty: bool) -> None:
+        self._close(remove=True)
+
+
+class Take(_Files):
+    """They bear their names from the start, replace nothing, and stay whatever happens."""
+
+    def _first_name(self, path: Path) -> Path:
+        if path.exists():
+            raise InputError(f"{path} exists, and a live take never replaces a file. Choose another output.")
+        return path
+
+    def publish(self, order: Sequence[int]) -> None:
+        """They are in place."""
+
+    def close(self, empty: bool) -> None:
+        self._close(remove=empty)
+
+
+def folder_for_take(folder: Path) -> Path:
+    """This folder, or if it holds a take, the first free one of take_2, take_3 and so on within it."""
+    if not any(folder.glob("source_*.wav")) and not (folder / "mixture.wav").exists():
+        return folder
+    return next(path for number in count(2) if not (path := folder / f"take_{number}").exists())

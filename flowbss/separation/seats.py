@@ -15,9 +15,10 @@ class Seats:
     """A seat is a source's correlation with each microphone, bin by bin. It needs no filters, so it
     serves every method."""
 
-    def __init__(self, by_bin: bool = False) -> None:
-        """`by_bin` is for methods that leave every bin in an order of its own."""
-        self._by_bin = by_bin
+    def __init__(self, by_bin: bool = False, renewal: float = 1) -> None:
+        """`by_bin` is for methods that leave every bin in an order of its own. A `renewal` below one
+        remembers for longer, which suits windows that overlap."""
+        self._by_bin, self._renewal = by_bin, renewal
         self._known: tuple[Array, Array] | None = None
 
     def assign(self, mixture: Spectra, sources: Spectra) -> Array:
@@ -37,7 +38,7 @@ class Seats:
             old, new = (
                 (each if self._by_bin else each.sum(axis=0)[None]) ** 2 for each in (self._known[1], energies)
             )
-            kept = old / (old + new + 1e-300)
+            kept = old / (old + self._renewal * new + 1e-300)
             seats += kept[:, None] * (self._known[0] - seats)
             energies += kept * (self._known[1] - energies)
         self._known = seats, energies

@@ -1,0 +1,66 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from flowbss.cli.options import GRAPH_HELP, Settings, settings
+from flowbss.cli.running import announce, run_graph
+
+
+def live(
+    output: Annotated[
+        Path,
+        typer.Option(
+            "--output", "-o", metavar="DIR", help="The folder for the take; - for raw PCM on stdout."
+        ),
+    ],
+    device: Annotated[
+        str,
+        typer.Option(
+            metavar="D", help="A number or part of a name (see flowbss devices); - for raw PCM on stdin."
+        ),
+    ] = "",
+    sources: Annotated[
+        int | None, typer.Option(metavar="N", help="How many sources to find.  [default: 2]")
+    ] = None,
+    seconds: Annotated[
+        float | None, typer.Option(metavar="S", help="Stop after this long, and not only at Ctrl-C.")
+    ] = None,
+    play: Annotated[
+        int | None, typer.Option(metavar="K", help="Listen to this source. Wear headphones.")
+    ] = None,
+    rate: Annotated[
+        int | None, typer.Option(metavar="HZ", help="Another sample rate than the device's own.")
+    ] = None,
+    channels: Annotated[
+        int | None, typer.Option(metavar="COUNT", help="Another number of channels than the device's own.")
+    ] = None,
+    encoding: Annotated[
+        str, typer.Option(metavar="NAME", help="Of raw PCM: pcm16, pcm24 or float32.")
+    ] = "pcm16",
+    graph: Annotated[str, typer.Option(metavar="NAME|FILE", help=GRAPH_HELP)] = "live",
+    changes: Settings = None,
+) -> None:
+    """Separate a microphone as people speak. The raw microphones are kept too, as mixture.wav."""
+    from flowbss.io.results import folder_for_take
+
+    piped = output == Path("-")
+    output = output if piped else folder_for_take(output)
+    chosen: dict[str, object] = {
+        "AudioSource.SECONDS": seconds,
+        "AudioSource.SAMPLING_RATE": rate,
+        "AudioSource.CHANNEL_COUNT": channels,
+        "AudioSource.ENCODING": encoding,
+        "AudioSource.RECORD": None if piped else output / "mixture.wav",
+        "Sink.ENCODING": encoding if piped else None,
+        "Sink.PLAY": play,
+    }
+    args: dict[str, object] = {
+        "input": "-" if device == "-" else f"device:{device}",
+        "output": output,
+        "sources": sources,
+    }
+    chosen, args = (
+        {name: value for name, value in each.items() if value is not None} for each in (chosen, args)
+    )
+    announce(run_graph(graph, chosen | settings(changes), args))

@@ -1,0 +1,111 @@
+"""Where results go, block by block. Each is given (source, channel, sample) blocks."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from flowbss.arrays import Array, Audio
+from flowbss.errors import FlowbssWarning
+from flowbss.io.pipes import write_pipe
+from flowbss.io.results import Drafts, Take, writing
+from flowbss.io.wav import Encoding, WavWriter
+
+SAVE_EVERY = 0.5  # seconds
+
+
+class Destination:
+    def open(self) -> None:
+        """Acquire what is needed."""
+
+    def write(self, sources: Array) -> None:
+        raise NotImplementedError
+
+    def flush(self) -> None:
+        """The last block has come."""
+
+    def finish(self, order: Sequence[int]) -> Any:
+        """The run has succeeded. `order` renumbers the sources, where that is still possible."""
+
+    def close(self) -> None:
+        """Release everything."""
+
+
+def _plain(sources: Array) -> Array:
+    return sources[:, 0] if sources.shape[1] == 1 else sources
+
+
+class ToArray(Destination):
+    def __init__(self, sources: int, channels: int) -> None:
+        self._blocks: list[Array] = [np.empty((sources, channels, 0), np.float32)]
+
+    def write(self, sources: Array) -> None:
+        self._blocks.append(sources)
+
+    def finish(self, order: Sequence[int]) -> Array:
+        return _plain(np.concatenate(self._blocks, axis=2)[order])
+
+
+class ToFunction(Destination):
+    def __init__(self, function: Callable[[Audio], object]) -> None:
+        self._function = function
+
+    def write(self, sources: Array) -> None:
+        self._function(_plain(sources))
+
+
+class ToPipe(Destination):
+    def __init__(self, encoding: Encoding) -> None:
+        self._encoding, self._warned = encoding, encoding == "float32"
+
+    def write(self, sources: Array) -> None:
+        if not self._warned and np.abs(sources).max() > 1:
+            self._warned = True
+            warnings.warn(
+                "Samples on standard output were clipped; float32 keeps them.", FlowbssWarning, stacklevel=2
+            )
+        write_pipe(sources.reshape(-1, sources.shape[2]), self._encoding)
+
+
+class ToFiles(Destination):
+    """One WAV file for each source. Those of a `Take` are kept playable all along."""
+
+    def __init__(self, files: Drafts | Take, rate: int, channels: int, encoding: Encoding) -> None:
+        self._files, self._layout = files, (rate, channels, encoding)
+        self._writers: list[WavWriter] = []
+        self._unsaved = 0
+
+    def open(self) -> None:
+        self._files.open()
+        self._writers = [WavWriter(file, *self._layout) for file in self._files.files]
+
+    def write(self, sources: Array) -> None:
+        with writing(self._files.folder):
+            for writer, source in zip(self._writers, sources, strict=True):
+                writer.write(source)
+        self._unsaved += sources.shape[2]
+        if isinstance(self._files, Take) and self._unsaved >= SAVE_EVERY * self._layout[0]:
+            self.flush()
+
+    def flush(self) -> None:
+        with writing(self._files.folder):
+            for writer in self._writers:
+                writer.save()
+        self._unsaved = 0
+
+    def finish(self, order: Sequence[int]) -> list[Path]:
+        for path, index in zip(self._files.paths, order, strict=True):
+            if clipped := self._writers[index].clipped:
+                message = f"{path}: {clipped} samples were clipped. ENCODING float32 keeps them."
+                warnings.warn(message, FlowbssWarning, stacklevel=2)
+        self._files.publish(order)
+        return list(self._files.paths)
+
+    def close(self) -> None:
+        try:
+            if isinstance(self._files, Take) and self._unsaved:
+                self.flush()
+        finally:
+            self._files.close(empty=not any(writer.samples for writer in self._writers))

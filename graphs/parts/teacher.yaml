@@ -1,0 +1,30 @@
+version: 1
+description: What the live graph learns from. The default graph, less what short-delay filters cannot follow.
+args:
+  input: null
+  output: null
+  sources: 2
+nodes:
+  source: {type: AudioSource, INPUT: $input}
+  centre: {type: OffsetRemover}
+  fft: {type: MultiFFT, LENGTH: 384ms, ADVANCE: 96ms, WINDOW: HAMMING, MOST_SHARE: 0.08}
+  separate:
+    type: SourceSeparation
+    ITERATION_METHOD: AuxIVA
+    SOURCE_MODEL: Gauss
+    MAX_ITERATION: 15
+    SEPARATION_TIME_LENGTH: 15
+    NUMBER_OF_SOURCE_TO_BE_SEPARATED: $sources
+  local: {type: LocalSourceModel}
+  align: {type: PermutationSolver}
+  synthesize: {type: Synthesize}
+  cancel: {type: LeakCanceller, FILTER_LENGTH: 512ms, ITERATIONS: 3}
+  lone: {type: LoneTalker}
+  sink: {type: Sink, OUTPUT: $output}
+links:
+  - source -> centre -> fft -> separate -> local.GUIDE -> align -> synthesize -> cancel.SOURCES
+  - cancel -> lone.SOURCES -> sink
+  - fft -> local.MIXTURE
+  - fft -> align.MIXTURE
+  - centre -> cancel.MIXTURE
+  - centre -> lone.MIXTURE
