@@ -65,7 +65,8 @@ def take(folder: Path) -> None:
         "--disable-shm",
         "--use-pid-file=no",
     ]
-    options = f"--device pulse --rate {RATE} --channels 4 --set source.CHANNELS=1,2 --play 1 --seconds {60 * MINUTES}"
+    options = f"--device pulse --rate {RATE} --channels 4 --set source.CHANNELS=1,2 --play 1"
+    options += f" --seconds {60 * MINUTES}"
     with ExitStack() as stack:
         private = os.environ | dict.fromkeys(["HOME", "XDG_RUNTIME_DIR"], str(scratch))
         stack.enter_context(

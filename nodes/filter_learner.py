@@ -80,7 +80,7 @@ class FilterLearner(Node):
         self._filters = passing(*format.shape, format.ahead)
         self._job: Future[Array | None] | None = None
         self._news: list[Audio] = []
-        self._position, self._warned = 0, False
+        self._position, self._warned, self._heard = 0, False, False
 
     def _separate(self, mixture: Audio) -> Audio:
         return self._teacher.run(
@@ -104,7 +104,9 @@ class FilterLearner(Node):
             self._collect(self._job)
             self._job = None
         news = np.concatenate(self._news, axis=1)[:, -self._given.items(self.MEMORY) :]
-        self._news = [news]
+        self._news, self._heard = [news], self._heard or bool(news.any())
+        if number == EAGER and not self._heard:
+            self._warn(f"{self._given.origin} has given only digital silence so far. Is it muted?")
         if self._worker and not self._job and (number <= EAGER or number % 2 == 0):
             self._job, self._news = self._worker.submit(self._rehearsal.learn, news), []
 
@@ -112,13 +114,14 @@ class FilterLearner(Node):
         try:
             filters = job.result()
         except InputError as error:  # the take goes on, since a cable may yet be plugged in
-            if not self._warned:
-                self._warned = True
-                warnings.warn(
-                    str(error).replace("the audio", self._given.origin), FlowbssWarning, stacklevel=2
-                )
+            self._warn(str(error).replace("the audio", self._given.origin))
         else:
             self._filters = self._filters if filters is None else filters
+
+    def _warn(self, message: str) -> None:
+        if not self._warned:
+            self._warned = True
+            warnings.warn(message, FlowbssWarning, stacklevel=2)
 
     def close(self) -> None:
         if self._worker:

@@ -87,16 +87,8 @@ class Transform(Protocol):
 
 
 @dataclass(frozen=True)
-class SpectrumFormat(Format):
-    """Blocks are complex64 (channel, bin, frame)."""
-
-    kind = "spectra"
-    dtype = np.complex64
-
+class _Framed(Format):
     transform: Transform
-
-    def __str__(self) -> str:
-        return f"spectra at {self.rate} Hz ({self.transform})"
 
     @property
     def hop(self) -> float:
@@ -105,6 +97,17 @@ class SpectrumFormat(Format):
     @property
     def length(self) -> int:
         return self.transform.length
+
+
+@dataclass(frozen=True)
+class SpectrumFormat(_Framed):
+    """Blocks are complex64 (channel, bin, frame)."""
+
+    kind = "spectra"
+    dtype = np.complex64
+
+    def __str__(self) -> str:
+        return f"spectra at {self.rate} Hz ({self.transform})"
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -116,25 +119,16 @@ class SpectrumFormat(Format):
 
 
 @dataclass(frozen=True)
-class ComponentFormat(Format):
+class ComponentFormat(_Framed):
     """Blocks are float32 (component, band, frame): the parts of a spectrogram's model, which add up."""
 
     kind = "components"
 
-    transform: Transform
     bands: tuple[int, ...]
     """The first bin of each band."""
 
     def __str__(self) -> str:
         return f"components at {self.rate} Hz ({self.transform})"
-
-    @property
-    def hop(self) -> float:
-        return self.transform.hop
-
-    @property
-    def length(self) -> int:
-        return self.transform.length
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -18,12 +18,13 @@ def require_channels(channels: int, sources: int, origin: str) -> None:
     if channels == 1:
         raise InputError(
             f"{origin} has one channel, so there is no spatial difference to separate by.\n"
-            "Record with two microphones or more; if each has its own file, give them all."
+            "Record with two microphones or more; if each has its own file, give them all. "
+            "For music, try --graph nmf_drums."
         )
     if channels < sources:
         raise InputError(
             f"{origin} has {channels} channels, and this method needs one for each of {sources} sources.\n"
-            f"Ask for {channels} sources, or record with more microphones."
+            f"Ask for {channels} sources, use more microphones, or use the default graph."
         )
 
 

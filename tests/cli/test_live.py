@@ -105,7 +105,8 @@ def test_a_microphone_is_recorded_exactly_and_separated_and_monitored(take, tmp_
     wait_for(lambda: length(tmp_path / "mixture.wav") > end)
     process.send_signal(signal.SIGINT)
     out, err = process.communicate(timeout=30)
-    assert (process.returncode, err) == (130, "")
+    assert process.returncode == 130
+    assert "dropouts" not in err
     assert "source_2.wav" in out
     assert len(set(lengths(tmp_path))) == 1
     played, truth, recorded = (

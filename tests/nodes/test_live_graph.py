@@ -10,6 +10,7 @@ from scipy.signal import fftconvolve
 
 import flowbss
 from flowbss import FlowbssWarning, InputError, example
+from flowbss.engine.document import shipped_graphs
 from flowbss.io.readers import PushedReader
 from flowbss.metrics.si_sdr import si_sdr
 from flowbss.separation.rehearsal import Rehearsal
@@ -76,6 +77,17 @@ def test_a_resting_talker_is_remembered_and_one_who_moves_is_followed():
     assert min(each[[0, 1], order].min() for each in ratios) > 8
 
 
+@pytest.mark.parametrize("graph", shipped_graphs())
+@pytest.mark.filterwarnings("ignore::flowbss.FlowbssWarning")
+def test_every_shipped_graph_takes_a_device(graph, monkeypatch):
+    monkeypatch.setattr(PushedReader, "pace", "device")
+    mixture, _ = scene(seconds=3)
+    with flowbss.Stream(RATE, 2, graph) as stream:
+        found = np.concatenate([*map(stream.push, np.split(mixture, 300, axis=1)), stream.finish()], axis=-1)
+    assert (len(found), found.shape[-1]) == (2, mixture.shape[1])
+    assert 0.1 < found.std() / mixture.std() < 2
+
+
 def test_a_late_learner_does_not_hold_up_a_device(monkeypatch):
     release, learn = threading.Event(), Rehearsal.learn
     monkeypatch.setattr(PushedReader, "pace", "device")
@@ -87,9 +99,11 @@ def test_a_late_learner_does_not_hold_up_a_device(monkeypatch):
     np.testing.assert_allclose(found, mixture[[0, 0], :-AHEAD], atol=1e-5)
 
 
-@pytest.mark.parametrize(("factors", "words"), [([1, 1], "identical"), ([1, 0], "channel 2 is silent")])
+@pytest.mark.parametrize(
+    ("factors", "words"), [([1, 1], "identical"), ([1, 0], "channel 2 is silent"), ([0, 0], "muted")]
+)
 def test_a_copied_or_dead_channel_is_named_and_the_sound_still_passes(factors, words):
-    mixture = np.outer(factors, noise(4 * RATE))
+    mixture = np.outer(factors, noise(8 * RATE))
     with pytest.warns(FlowbssWarning, match=words):
         np.testing.assert_allclose(run("live", mixture)[0], mixture[0], atol=1e-5)
 
