@@ -11,13 +11,14 @@ nodes:
   route: {type: Route, SOURCES: $sources}
 
   # A first separation, and one decision on the order of all its bins.
-  fft: {type: MultiFFT, LENGTH: 384ms, ADVANCE: 96ms, WINDOW: HAMMING, MOST_SHARE: 0.08}
+  fft: {type: MultiFFT, LENGTH: 384ms, ADVANCE: 128ms, WINDOW: HAMMING, MOST_SHARE: 0.08}
   separate:
     type: SourceSeparation
     ITERATION_METHOD: AuxIVA
     SOURCE_MODEL: Gauss
     MAX_ITERATION: 15
     SEPARATION_TIME_LENGTH: 15
+    HISTORY: 0
     NUMBER_OF_SOURCE_TO_BE_SEPARATED: $sources
   local: {type: LocalSourceModel}
   align: {type: PermutationSolver}

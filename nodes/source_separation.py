@@ -41,6 +41,7 @@ class SourceSeparation(Separator):
     )
     ADVANCE: Length = parameter(160, "From one frame to the next.", inherits="hop")
     SAMPLING_RATE: int = parameter(16000, "The sample rate.", unit="Hz", least=1, inherits="rate")
+    HISTORY: float = parameter(1, "How many earlier windows each one learns from as well.", least=0, most=100)
     SOURCE_MODEL: Model = parameter("Laplace", "For AuxIVA; Gauss has a variance that varies with time.")
     CONTRAST: Contrast = parameter("Root", "For ComplexICA: √(0.1 + z), 1 / (0.1 + z), tanh z or z² / 2.")
     REFINEMENTS: int = parameter(
@@ -70,7 +71,7 @@ class SourceSeparation(Separator):
                 "SCALING", "must be ProjectionBack, since FastMNMF has no demixing matrix to scale"
             )
         self.require(given, channels_needed(self.ITERATION_METHOD, self.NUMBER_OF_SOURCE_TO_BE_SEPARATED))
-        self.plan(given, "SEPARATION_TIME_LENGTH", history=1)
+        self.plan(given, "SEPARATION_TIME_LENGTH", history=self.HISTORY)
         return given.with_channels(self.NUMBER_OF_SOURCE_TO_BE_SEPARATED)
 
     def solver(self) -> Callable[[Spectra], Spectra]:

@@ -48,9 +48,11 @@ class Windowed(Node):
     def open(self) -> None:
         if self.pace == "device":
             self.rehearse()
-        self._windows = Windows(
-            self.solver(), self._seconds / self._given.seconds(1), self._overlap, self._history
+        size, expected = (
+            self._seconds / self._given.seconds(1),
+            self._given.items(self.expected_duration or 0),
         )
+        self._windows = Windows(self.solver(), size, self._overlap, self._history, expected)
 
     def process(self, *blocks: Array) -> Array | None:
         return self._windows.push(*blocks)

@@ -4,12 +4,14 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import numpy as np
 from rich.console import Console
 from rich.live import Live
 
+from flowbss.arrays import Array
 from flowbss.engine.scheduler import Scheduler
 
 RANGE, WIDTH = 60, 40  # decibels, and characters
@@ -27,16 +29,19 @@ class Meters:
         stages = list(scheduler.stages.values())
         self._source = stages[0]
         self._sink = next((stage for stage in stages if hasattr(stage.node, "OUTPUT")), stages[-1])
-        self._queues = {"microphone": self._source.outlets[0].queues[0], "source": self._sink.queues[0]}
-        self._peaks = {name: np.zeros(queue.format.channels) for name, queue in self._queues.items()}
+        self._peaks: dict[str, Array] = {}
+        for name, queue in (
+            ("microphone", self._source.outlets[0].queues[0]),
+            ("source", self._sink.queues[0]),
+        ):
+            self._peaks[name], queue.watcher = np.zeros(queue.format.channels), partial(self._hear, name)
         self._show, self._drawn = show, -math.inf
         self._marks = [(time.monotonic(), time.process_time())]
 
+    def _hear(self, name: str, packet: Array) -> None:
+        self._peaks[name] = np.maximum(0.9 * self._peaks[name], np.abs(packet).max(axis=1))
+
     def update(self, seconds: float, total: float | None) -> None:
-        for name, queue in self._queues.items():
-            if queue.newest is not None:
-                peaks = np.abs(queue.newest).reshape(len(queue.newest), -1).max(axis=1)
-                self._peaks[name] = np.maximum(0.9 * self._peaks[name], peaks)
         if (now := time.monotonic()) - self._drawn < REDRAW:
             return
         self._drawn, self._marks = (

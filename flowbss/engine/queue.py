@@ -1,6 +1,7 @@
 """The items that wait on a link."""
 
 from collections import deque
+from collections.abc import Callable
 
 import numpy as np
 
@@ -14,7 +15,7 @@ class Queue:
 
     def __init__(self, format: Format, aligned: bool) -> None:
         self.format, self.aligned = format, aligned
-        self.newest: Array | None = None
+        self.watcher: Callable[[Array], None] | None = None
         self.position = 0
         self.waiting = 0
         self.ended = False
@@ -22,7 +23,8 @@ class Queue:
 
     def put(self, packet: Array) -> None:
         self._packets.append(packet)
-        self.newest = packet
+        if self.watcher:
+            self.watcher(packet)
         self.waiting += packet.shape[-1]
 
     def take(self, count: int) -> Array:

@@ -101,10 +101,9 @@ class Scheduler:
                 stage.limit(max(durations))
 
     def _sweep(self, packet: int) -> None:
+        while sum(stage.advance() for stage in self._others if not stage.ended):
+            pass
         for stage in self._others:
-            if stage.ended:
-                continue
-            stage.advance()
             for queue in stage.queues:
                 if (
                     queue.waiting

@@ -1,5 +1,6 @@
 """A node at work: its queues, its clock, and the checks on what it gives."""
 
+import math
 import time
 from collections.abc import Callable
 from fractions import Fraction
@@ -12,6 +13,8 @@ from flowbss.engine.formats import Format
 from flowbss.engine.node import Node
 from flowbss.engine.queue import Queue
 from flowbss.errors import FlowbssError
+
+LONGEST_PACKET = 3 << 16  # samples; whole windows would take far more memory on their way down a graph
 
 
 class Outlet:
@@ -70,15 +73,17 @@ class Stage:
         finally:
             self.busy += time.perf_counter() - start
 
-    def advance(self) -> None:
-        """Process the span that every input has, and flush once all have ended."""
+    def advance(self) -> bool:
+        """Process the span that every input has, and flush once all have ended. True if more is left."""
         aligned = [queue for queue in self.queues if queue.aligned]
         running = [queue.waiting for queue in aligned if not queue.ended]
-        if count := min(running) if running else max(queue.waiting for queue in aligned):
+        ready = min(running) if running else max(queue.waiting for queue in aligned)
+        if count := ready and min(ready, math.ceil(LONGEST_PACKET / aligned[0].format.hop)):
             blocks = [queue.take(count if queue.aligned else queue.waiting) for queue in self.queues]
             self.send(self.call(self.node.process, *blocks))
-        if not running:
+        if count == ready and not running:
             self.end()
+        return count < ready
 
     def send(self, result: Any) -> None:
         if result is None:

@@ -13,12 +13,15 @@ class Windows:
     Window k gives the items from k × size on. It is solved with up to `history` earlier items, and with
     `overlap` later ones, over which it fades into the next. A short last window reaches further back, so
     that it learns from as much as the others. `solve(*windows)` returns one item for each that it is given.
+    Knowing the `expected` number of items saves keeping a window for that reach all along.
     """
 
-    def __init__(self, solve: Callable[..., Array], size: float, overlap: int, history: int = 0) -> None:
+    def __init__(
+        self, solve: Callable[..., Array], size: float, overlap: int, history: int = 0, expected: int = 0
+    ) -> None:
         self._solve = solve
         self._exact_size, self._overlap, self._history = size, min(overlap, int(size)), history
-        self._solved = 0
+        self._solved, self._expected = 0, expected
         self._blocks: list[tuple[Array, ...]] = []
         self._held = 0  # items in the blocks
         self._given = 0  # of those, how many are already in the output
@@ -39,7 +42,8 @@ class Windows:
             self._tail = result[..., self._size :].copy(order="K")
             self._given += self._size
             self._solved += 1
-            self._forget(max(0, self._given - self._size - self._history))
+            far_from_end = (self._solved + 1) * self._exact_size + self._overlap + 1 < self._expected
+            self._forget(max(0, self._given - self._history - (0 if far_from_end else self._size)))
         return np.concatenate(results, axis=-1) if len(results) > 1 else results[0] if results else None
 
     def flush(self) -> Array | None:
@@ -58,6 +62,6 @@ class Windows:
         return result
 
     def _forget(self, count: int) -> None:
-        self._blocks = [tuple(stream[..., count:] for stream in self._blocks[0])]
+        self._blocks = [tuple(stream[..., count:].copy(order="K") for stream in self._blocks[0])]
         self._held -= count
         self._given -= count

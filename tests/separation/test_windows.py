@@ -15,7 +15,13 @@ def through(windows, stream, packet):
 def test_every_item_comes_out_once_from_a_bounded_window(length, size, overlap, history, packet):
     seen = []
     stream = np.arange(float(length))
-    windows = Windows(lambda window: seen.append(len(window)) or window.copy(), size, overlap, history)
+    windows = Windows(
+        lambda window: seen.append(len(window)) or window.copy(),
+        size,
+        overlap,
+        history,
+        length * (packet % 2),
+    )
     np.testing.assert_allclose(through(windows, stream, packet), stream)
     assert min(length, size) <= min(seen) <= max(seen) <= size + overlap + history
 
