@@ -1,11 +1,12 @@
 from collections.abc import Callable
+from functools import partial
 
 from flowbss.arrays import Audio
 from flowbss.engine.formats import SampleFormat
 from flowbss.engine.length import Seconds
 from flowbss.engine.parameters import parameter
 from flowbss.separation.diagnosis import require_channels
-from flowbss.separation.lone import gathered, is_lone
+from flowbss.separation.lone import without_split
 
 from .windowed import Windowed
 
@@ -24,7 +25,4 @@ class LoneTalker(Windowed):
         return sources
 
     def solver(self) -> Callable[[Audio, Audio], Audio]:
-        return self._gather
-
-    def _gather(self, mixture: Audio, sources: Audio) -> Audio:
-        return gathered(sources) if is_lone(mixture, sources, self._given.rate) else sources.copy()
+        return partial(without_split, rate=self._given.rate)

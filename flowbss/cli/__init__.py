@@ -60,7 +60,7 @@ def _options(
 
 def main() -> None:
     # Imports make many objects and no garbage; looking through them costs a fifth of a short command.
-    gc.set_threshold(100_000)
+    gc.set_threshold(20_000)
     atexit.register(gc.freeze)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # to clean up as after Ctrl-C
     logging.getLogger("flowbss").addHandler(_NOTES)

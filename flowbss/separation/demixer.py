@@ -198,17 +198,17 @@ class Demixer:
         self.log_determinant += float((np.log(self._gains) * self.votes).sum(dtype=np.float64))
         self._powers = None
 
-    def _heard(self, reference: int) -> Array:
-        """Each source's gain at a microphone: (source, 1, bin)."""
-        return product(self._colouring[reference, None], self.mixing[:, : self.sources])[0, :, None]
+    def _heard(self) -> Array:
+        """Each source's gain at the first microphone: (source, 1, bin)."""
+        return product(self._colouring[:1], self.mixing[:, : self.sources])[0, :, None]
 
-    def projected_back(self, reference: int) -> Matrices:
-        """(source, microphone, bin) filters that give each source as the reference microphone heard it."""
-        return self._heard(reference) * product(self.filters[: self.sources], self._whitening)
+    def projected_back(self) -> Matrices:
+        """(source, microphone, bin) filters that give each source as the first microphone heard it."""
+        return self._heard() * product(self.filters[: self.sources], self._whitening)
 
-    def with_unit_determinant(self, reference: int) -> Matrices:
-        """Filters with |det| = 1 in every bin. Their phase is the reference microphone's, or it would jump
+    def with_unit_determinant(self) -> Matrices:
+        """Filters with |det| = 1 in every bin. Their phase is the first microphone's, or it would jump
         from window to window."""
         filters = product(self.filters[: self.sources], self._whitening)
         sizes = np.exp(np.log(np.linalg.svd(stacked(filters), compute_uv=False) + 1e-30).mean(axis=1))
-        return (np.exp(1j * np.angle(self._heard(reference))) * filters / sizes).astype(np.complex64)
+        return (np.exp(1j * np.angle(self._heard())) * filters / sizes).astype(np.complex64)

@@ -29,8 +29,8 @@ class FastMNMF:
         envelopes, gains = first_guess(self._demixer.frame_powers(), settings.sources, settings.seed)
         self._model = LowRank(self._demixer, envelopes, gains, settings.bases or BASES, settings.seed)
         self.costs = settings.until_converged(chain(costs, self._steps()))
-        self.filters: Matrices = self._demixer.projected_back(settings.reference)
-        """They give the rows as the reference microphone heard them."""
+        self.filters: Matrices = self._demixer.projected_back()
+        """They give the rows as the first microphone heard them."""
 
     def _steps(self) -> Iterator[float]:
         while True:
@@ -45,7 +45,7 @@ class FastMNMF:
         """
         rows = by_frame(apply_filters(self.filters, mixture))
         # What the principal components left out, so that the sources sum to the microphone.
-        rows += (mixture[self._settings.reference].T - rows.sum(axis=0)) / len(rows)
+        rows += (mixture[0].T - rows.sum(axis=0)) / len(rows)
         spectra = np.ones((self._settings.sources, *rows.shape[1:]), np.float32)
         spectra[:, learned] = self._model.spectra()
         sources = np.zeros(spectra.shape, np.complex64)

@@ -35,5 +35,5 @@ class Guided:
         demixer.solve(local_weights(powers(guide), self.reach, self.floor), SWEEPS)
         for _ in range(self.iterations):
             demixer.solve(local_weights(demixer.point_powers(), self.reach, self.floor), 1)
-        found = apply_filters(demixer.projected_back(0), mixture)
+        found = apply_filters(demixer.projected_back(), mixture)
         return reorder(found, self._seats.assign(mixture, found)) if self.iterations else found

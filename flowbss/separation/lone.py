@@ -15,10 +15,17 @@ RIVALLED = 0.025  # of the bins, in the frame where most are; chance gives less
 STEADY = 0.1  # of a bin's power; a steady sound from elsewhere that is louder than this is a source
 
 
-def is_lone(mixture: Audio, sources: Audio, rate: int) -> bool:
-    """Both signs must agree. Close microphones or a short clip can hide a second direction, and a brief
-    remark hardly lessens the likeness of the sources."""
-    return len(sources) > 1 and _one_voice(sources, rate) and _one_direction(mixture, rate)
+def without_split(mixture: Audio, sources: Audio, rate: int) -> Audio:
+    """With one talker, all of the sound on the output that has most of it; else the sources as they are.
+
+    Both signs must agree. Close microphones or a short clip can hide a second direction, and a brief remark
+    hardly lessens the likeness of the sources.
+    """
+    if len(sources) == 1 or not (_one_voice(sources, rate) and _one_direction(mixture, rate)):
+        return sources.copy()
+    out = np.zeros_like(sources)
+    out[np.square(sources, dtype=np.float64).sum(axis=1).argmax()] = sources.sum(axis=0)
+    return out
 
 
 def _one_voice(sources: Audio, rate: int) -> bool:
@@ -55,10 +62,3 @@ def _one_direction(mixture: Audio, rate: int) -> bool:
     noise = 25 * np.quantile(second, 0.25, axis=1, keepdims=True)
     steady = np.median(second.sum(axis=1) / ((first + second).sum(axis=1) + 1e-30))
     return bool((second > shadow + noise).mean(axis=0).max() < RIVALLED and steady < STEADY)
-
-
-def gathered(sources: Audio) -> Audio:
-    """All of the sound on the output that has most of it."""
-    out = np.zeros_like(sources)
-    out[np.square(sources, dtype=np.float64).sum(axis=1).argmax()] = sources.sum(axis=0)
-    return out

@@ -31,11 +31,6 @@ def sounding_frames(spectra: Spectra) -> Array:
     return peaks > SILENCE * peaks.max()
 
 
-def sounding(spectra: Spectra) -> Spectra:
-    """Without the frames of digital silence."""
-    return _only(spectra, sounding_frames(spectra))
-
-
 def _only(spectra: Spectra, keep: Array) -> Spectra:
     frames = by_frame(spectra)
     return (frames if keep.all() else frames.compress(keep, axis=1)).swapaxes(1, 2)
@@ -57,14 +52,14 @@ def _started(spectra: Spectra, settings: Settings, start: Matrices | None) -> De
 def learn(
     spectra: Spectra, settings: Settings, start: Matrices | None = None
 ) -> tuple[Matrices, list[float]]:
-    """A linear method's (source, microphone, bin) filters for `sounding` spectra, and the cost after each
-    iteration."""
+    """A linear method's (source, microphone, bin) filters for spectra with no silent frame, and the cost
+    after each iteration."""
     demixer = _started(spectra, settings, start)
     costs = settings.until_converged(LINEAR[settings.method](demixer, settings))
     if settings.method == "ComplexICA":
         refine(demixer, settings.refinements)
     scaled = demixer.projected_back if settings.scaling == "ProjectionBack" else demixer.with_unit_determinant
-    return scaled(settings.reference), costs
+    return scaled(), costs
 
 
 def solve(

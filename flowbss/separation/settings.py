@@ -28,7 +28,6 @@ class Settings:
     contrast: Contrast = "Root"
     refinements: int = 0
     scaling: Scaling = "ProjectionBack"
-    reference: int = 0
     bases: int | None = None  # None leaves it to the method
     seed: int = 0
 

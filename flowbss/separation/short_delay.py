@@ -5,10 +5,11 @@ Filters are float32 (source, channel, tap). Tap `ahead` is the present; the ones
 
 import numpy as np
 
-from flowbss.arrays import Array, Audio
+from flowbss.arrays import Array, Audio, Matrices
+from flowbss.separation.matrices import product
 from flowbss.transforms.frames import fast_length
 
-STEPS = 40  # of conjugate gradients
+STEPS = 20  # of conjugate gradients
 LOADING = 1e-6  # of the mixture's mean power
 
 
@@ -33,15 +34,15 @@ def fit(mixture: Audio, sources: Audio, taps: int, ahead: int) -> Array:
     own[:, :, 0] += LOADING * np.trace(own[:, :, 0]) * np.eye(len(mixture)) + 1e-30 * np.eye(len(mixture))
     # The normal equations are block Toeplitz, so a product with them is one in frequency.
     # So is their rough inverse: that of the smoothed spectrum, which is positive definite.
-    normal = np.fft.rfft(own)
     smoothed = np.fft.rfft(own * np.abs(1 - np.arange(size) / taps))
     inverse = np.moveaxis(np.linalg.inv(np.moveaxis(smoothed, 2, 0)), 0, 2)
+    normal, inverse = (np.ascontiguousarray(each) for each in (np.fft.rfft(own), inverse))
 
-    def times(matrices: Array, filters: Array) -> Array:
-        return np.fft.irfft(np.einsum("kmf,mnf->knf", np.fft.rfft(filters, size), matrices))[:, :, :taps]
+    def times(matrices: Matrices, filters: Array) -> Array:
+        return np.fft.irfft(product(np.fft.rfft(filters, size), matrices))[:, :, :taps]
 
-    filters, residual = np.zeros_like(wanted), wanted
-    direction, before = np.zeros_like(wanted), np.ones((len(sources), 1, 1))
+    filters, residual = np.zeros(wanted.shape), np.ascontiguousarray(wanted)
+    direction, before = np.zeros(wanted.shape), np.ones((len(sources), 1, 1))
     for _ in range(STEPS):
         descent = times(inverse, residual)
         now = _inner(descent, residual)

@@ -1,4 +1,6 @@
+import gc
 import threading
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -106,6 +108,20 @@ def test_a_copied_or_dead_channel_is_named_and_the_sound_still_passes(factors, w
     mixture = np.outer(factors, noise(8 * RATE))
     with pytest.warns(FlowbssWarning, match=words):
         np.testing.assert_allclose(run("live", mixture)[0], mixture[0], atol=1e-5)
+
+
+def test_learning_leaves_no_audio_for_the_garbage_collector():
+    mixture, _ = scene(seconds=6)
+    run("parts/teacher.yaml", mixture)
+    gc.collect()
+    gc.disable()
+    tracemalloc.start()
+    try:
+        run("parts/teacher.yaml", mixture)
+        assert tracemalloc.get_traced_memory()[0] < mixture.nbytes / 4
+    finally:
+        tracemalloc.stop()
+        gc.enable()
 
 
 def test_fitting_finds_the_filters_that_made_the_sources():
