@@ -47,7 +47,7 @@ class Node:
             if name in values:
                 setattr(self, name, values[name])
             elif each.default is not REQUIRED:
-                setattr(self, name, None if each.default is None else each.convert(each.default))
+                setattr(self, name, each.usual)
 
     def negotiate(self, *formats: Any, **_: Any) -> Any:
         """Give the output's format, or raise InputError. It may be called again, so start nothing."""

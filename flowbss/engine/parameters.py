@@ -36,7 +36,12 @@ class Parameter:
             return next(each for each in get_args(self.annotation) if each is not NoneType)
         return self.annotation
 
-    @property
+    @cached_property
+    def usual(self) -> Any:
+        """The default, as the declared type."""
+        return None if self.default is None else self.convert(self.default)
+
+    @cached_property
     def choices(self) -> tuple[str, ...]:
         return get_args(self._type) if get_origin(self._type) is Literal else ()
 

@@ -21,6 +21,11 @@ class Queue:
         self.ended = False
         self._packets: deque[Array] = deque()
 
+    @property
+    def first_packet(self) -> int:
+        """The items that can be taken without a copy."""
+        return self._packets[0].shape[-1] if self._packets else 0
+
     def put(self, packet: Array) -> None:
         self._packets.append(packet)
         if self.watcher:

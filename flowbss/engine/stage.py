@@ -15,6 +15,12 @@ from flowbss.engine.queue import Queue
 from flowbss.errors import FlowbssError
 
 LONGEST_PACKET = 3 << 16  # samples; whole windows would take far more memory on their way down a graph
+SHORTEST_PACKET = 1 << 13  # shorter ones that wait together are joined; longer ones are not worth copying
+
+
+def _portion(queue: Queue) -> int:
+    hop = queue.format.hop
+    return math.ceil(min(LONGEST_PACKET / hop, max(SHORTEST_PACKET / hop, queue.first_packet)))
 
 
 class Outlet:
@@ -53,6 +59,7 @@ class Stage:
         ]
         for (_, outlet), queue in zip(feeders.values(), self.queues, strict=True):
             outlet.queues.append(queue)
+        self._aligned = [queue for queue in self.queues if queue.aligned]
         node.input_formats = [queue.format for queue in self.queues]
         node.input_delay = max((stage.delay for stage in self.upstream), default=0.0)
         self.delay: float = node.input_delay + node.latency()
@@ -75,10 +82,10 @@ class Stage:
 
     def advance(self) -> bool:
         """Process the span that every input has, and flush once all have ended. True if more is left."""
-        aligned = [queue for queue in self.queues if queue.aligned]
+        aligned = self._aligned
         running = [queue.waiting for queue in aligned if not queue.ended]
         ready = min(running) if running else max(queue.waiting for queue in aligned)
-        if count := ready and min(ready, math.ceil(LONGEST_PACKET / aligned[0].format.hop)):
+        if count := ready and min(ready, *map(_portion, aligned)):
             blocks = [queue.take(count if queue.aligned else queue.waiting) for queue in self.queues]
             self.send(self.call(self.node.process, *blocks))
         if count == ready and not running:
