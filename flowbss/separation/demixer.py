@@ -8,7 +8,7 @@ import numpy as np
 
 from flowbss.arrays import Array, Matrices, Spectra
 from flowbss.kernels import spatial
-from flowbss.kernels.lanes import LANES
+from flowbss.kernels.lanes import LANES, aligned
 from flowbss.separation.matrices import (
     identity,
     orthonormal,
@@ -43,13 +43,6 @@ def apply_filters(filters: Matrices, spectra: Spectra) -> Spectra:
     return out.swapaxes(1, 2)
 
 
-def _aligned(shape: tuple[int, ...]) -> Array:
-    """Empty float32 that starts on a cache line, so that no run of lanes straddles two."""
-    spare = np.empty(math.prod(shape) + LANES, np.float32)
-    start = -spare.ctypes.data % 64 // 4
-    return spare[start : start + math.prod(shape)].reshape(shape)
-
-
 class Demixer:
     """Square filters on the `size` principal components of each bin; the first `sources` rows are sources.
 
@@ -62,7 +55,7 @@ class Demixer:
         self.stereo: spatial.Stereo = (0, 1) if size == 2 else ()
         self._blocks = -(-self.bins // LANES)
         self._edges = np.linspace(0, self._blocks, min(GROUPS, self._blocks) + 1).astype(np.int64)
-        self._packed = _aligned((self._blocks, channels, self.frames, 2, LANES))
+        self._packed = aligned((self._blocks, channels, self.frames, 2, LANES))
         self._whiten(by_frame(spectra))
         self.filters = identity(size, self.bins)
         self._mixing: Matrices | None = identity(size, self.bins)

@@ -4,7 +4,7 @@ import numpy as np
 
 from flowbss.arrays import Array, Audio
 from flowbss.kernels import ica_moments
-from flowbss.kernels.lanes import LANES
+from flowbss.kernels.lanes import LANES, aligned
 from flowbss.separation.ica_choices import Nonlinearity
 
 BLOCK = 8192  # samples at a time, so that what is made of them stays in the cache
@@ -30,9 +30,8 @@ class Whitened:
         self.whitening: Array = (vectors[:, kept] / np.sqrt(powers[kept])).T  # (component, channel)
         self.colouring: Array = vectors[:, kept] * np.sqrt(powers[kept])  # (channel, component)
         runs = -(-samples // LANES)
-        spare = np.zeros((self.size * runs + 1) * LANES, np.float32)
-        start = -spare.ctypes.data % 64 // 4  # so that no run of lanes straddles two cache lines
-        self._runs = spare[start : start + self.size * runs * LANES].reshape(self.size, runs, LANES)
+        self._runs = aligned((self.size, runs, LANES))
+        self._runs[:, -1] = 0  # the lanes past the last sample
         self.components: Audio = self._runs.reshape(self.size, runs * LANES)[:, :samples]
         for span in spans:
             self.components[:, span] = self.whitening @ (mixture[:, span] - mean)
