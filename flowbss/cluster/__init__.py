@@ -1,0 +1,1 @@
+"""Separating many recordings on dask.distributed."""

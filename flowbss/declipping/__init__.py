@@ -1,0 +1,1 @@
+"""Finding and repairing clipped samples, alone or together with separation."""
