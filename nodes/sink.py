@@ -11,8 +11,16 @@ from flowbss.engine.faults import ParameterError
 from flowbss.engine.formats import SampleFormat
 from flowbss.engine.node import Node
 from flowbss.engine.parameters import parameter
-from flowbss.errors import FlowbssError
-from flowbss.io.destinations import Destination, ToArray, ToFiles, ToFunction, ToPipe
+from flowbss.io.destinations import (
+    Destination,
+    FileFormat,
+    ToArray,
+    ToFiles,
+    ToFunction,
+    ToPipe,
+    obstacle,
+    require_finite,
+)
 from flowbss.io.loudspeaker import Loudspeaker
 from flowbss.io.results import Drafts, Take
 from flowbss.io.wav import Encoding
@@ -30,7 +38,7 @@ class Folder:
 
 
 class Sink(Node):
-    """Write each source to a WAV file or a pipe, or hand the samples back to Python.
+    """Write each source to a file or a pipe, or hand the samples back to Python.
 
     A source is one channel, unless a node upstream gives it several, as SoftMask does for stereo; the array
     is then (source, channel, sample). The files take their names only once the whole run has succeeded.
@@ -46,7 +54,10 @@ class Sink(Node):
     LOUDEST_FIRST: bool = parameter(
         False, "Number the sources of a recording by their energy over all of it."
     )
-    ENCODING: Encoding = parameter("float32", "How samples are stored; integers clip at ±1, with a warning.")
+    FORMAT: FileFormat = parameter("wav", "Of the files, and their extension. OGG is Vorbis, and lossy.")
+    ENCODING: Encoding = parameter(
+        "float32", "How samples are stored; integers clip at ±1, with a warning. FLAC has pcm24 for float32."
+    )
     PLAY: int | None = parameter(
         None, "Also play this source, counted from 1, while a device or pipe is read.", least=1
     )
@@ -69,9 +80,11 @@ class Sink(Node):
             return ToFunction(place)
         if place == Path("-"):
             return ToPipe(self.ENCODING)
-        self.files_written = [place / f"{self.NAME}_{k + 1}.wav" for k in range(sources)]
+        if problem := obstacle(self.FORMAT, given.rate, given.width):
+            raise ParameterError("FORMAT", f"cannot be {self.FORMAT}: {problem}. Use wav")
+        self.files_written = [place / f"{self.NAME}_{k + 1}.{self.FORMAT}" for k in range(sources)]
         files = Drafts(self.files_written) if self.pace == "file" else Take(self.files_written)
-        return ToFiles(files, given.rate, given.width, self.ENCODING)
+        return ToFiles(files, given.rate, given.width, self.ENCODING, self.FORMAT)
 
     def open(self) -> None:
         self._destination.open()
@@ -84,8 +97,7 @@ class Sink(Node):
             self._loudspeaker.open()
 
     def process(self, audio: Audio) -> None:
-        if not np.isfinite(audio).all():
-            raise FlowbssError("The graph's result holds NaN or infinity. Check its gains.")
+        require_finite(audio)
         sources = audio.reshape(len(self._energies), self._given.width, -1)
         if self.LOUDEST_FIRST and self.pace == "file":
             self._energies += np.square(sources, dtype=np.float64).sum(axis=(1, 2))

@@ -3,17 +3,32 @@
 import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 
 from flowbss.arrays import Array, Audio
-from flowbss.errors import FlowbssWarning
+from flowbss.errors import FlowbssError, FlowbssWarning
+from flowbss.io import compressed
+from flowbss.io.compressed import CompressedWriter
 from flowbss.io.pipes import write_pipe
 from flowbss.io.results import Drafts, Take, writing
 from flowbss.io.wav import Encoding, WavWriter
 
 SAVE_EVERY = 0.5  # seconds
+
+FileFormat = Literal["wav", "flac", "ogg"]
+FILE_FORMATS: tuple[FileFormat, ...] = get_args(FileFormat)
+
+
+def obstacle(kind: FileFormat, rate: int, channels: int) -> str | None:
+    """Why a file of this format cannot hold such audio."""
+    return None if kind == "wav" else compressed.obstacle(kind, rate, channels)
+
+
+def require_finite(audio: Audio) -> None:
+    if not np.isfinite(audio).all():
+        raise FlowbssError("The graph's result holds NaN or infinity. Check its gains.")
 
 
 class Destination:
@@ -45,7 +60,7 @@ class ToArray(Destination):
         self._blocks.append(sources)
 
     def finish(self, order: Sequence[int]) -> Array:
-        return _plain(np.concatenate(self._blocks, axis=2)[order])
+        return _plain(np.concatenate(self._blocks, axis=2)[list(order)])
 
 
 class ToFunction(Destination):
@@ -70,16 +85,24 @@ class ToPipe(Destination):
 
 
 class ToFiles(Destination):
-    """One WAV file for each source. Those of a `Take` are kept playable all along."""
+    """One file for each source. Those of a `Take` are kept playable all along."""
 
-    def __init__(self, files: Drafts | Take, rate: int, channels: int, encoding: Encoding) -> None:
-        self._files, self._layout = files, (rate, channels, encoding)
-        self._writers: list[WavWriter] = []
+    def __init__(
+        self, files: Drafts | Take, rate: int, channels: int, encoding: Encoding, kind: FileFormat = "wav"
+    ) -> None:
+        self._files, self._layout, self._kind = files, (rate, channels, encoding), kind
+        self._writers: list[WavWriter | CompressedWriter] = []
         self._unsaved = 0
 
     def open(self) -> None:
         self._files.open()
-        self._writers = [WavWriter(file, *self._layout) for file in self._files.files]
+        with writing(self._files.folder):
+            for file in self._files.files:
+                self._writers.append(
+                    WavWriter(file, *self._layout)
+                    if self._kind == "wav"
+                    else CompressedWriter(file, *self._layout, self._kind)
+                )
 
     def write(self, sources: Array) -> None:
         with writing(self._files.folder):
@@ -87,9 +110,15 @@ class ToFiles(Destination):
                 writer.write(source)
         self._unsaved += sources.shape[2]
         if isinstance(self._files, Take) and self._unsaved >= SAVE_EVERY * self._layout[0]:
-            self.flush()
+            self._save()
 
     def flush(self) -> None:
+        with writing(self._files.folder):
+            for writer in self._writers:
+                writer.end()
+        self._unsaved = 0
+
+    def _save(self) -> None:
         with writing(self._files.folder):
             for writer in self._writers:
                 writer.save()
@@ -98,7 +127,9 @@ class ToFiles(Destination):
     def finish(self, order: Sequence[int]) -> list[Path]:
         for path, index in zip(self._files.paths, order, strict=True):
             if clipped := self._writers[index].clipped:
-                message = f"{path}: {clipped} samples were clipped. ENCODING float32 keeps them."
+                message = (
+                    f"{path}: {clipped} samples were clipped. A WAV file with ENCODING float32 keeps them."
+                )
                 warnings.warn(message, FlowbssWarning, stacklevel=2)
         self._files.publish(order)
         return list(self._files.paths)
@@ -106,6 +137,8 @@ class ToFiles(Destination):
     def close(self) -> None:
         try:
             if isinstance(self._files, Take) and self._unsaved:
-                self.flush()
+                self._save()
         finally:
+            for writer in self._writers:
+                writer.abandon()
             self._files.close(empty=not any(writer.samples for writer in self._writers))

@@ -9,20 +9,29 @@ from typing import BinaryIO, Literal
 
 import numpy as np
 
-from flowbss.arrays import Audio
+from flowbss.arrays import Array, Audio
 
 Encoding = Literal["float32", "pcm16", "pcm24"]
 LARGEST_RIFF = 0xFFFFFFFF
 WIDTHS = {"float32": 4, "pcm16": 2, "pcm24": 3}
+SOFTWARE = "flowbss"  # in every file's metadata, so that a later run can tell it from the user's own
+
+
+def integers(audio: Audio, encoding: Encoding) -> Array:
+    """(sample, channel), rounded and clipped to the encoding's range."""
+    full_scale = 1 << 8 * WIDTHS[encoding] - 1
+    return np.rint(audio.T.clip(-1, 1) * full_scale).clip(None, full_scale - 1).astype("<i4", order="C")
+
+
+def count_clipped(audio: Audio, encoding: Encoding) -> int:
+    return 0 if encoding == "float32" else int((np.abs(audio) > 1).sum())
 
 
 def encode(audio: Audio, encoding: Encoding) -> bytes:
     """Interleaved and little-endian."""
     if encoding == "float32":
         return audio.T.astype("<f4", copy=False).tobytes()
-    full_scale = 1 << 8 * WIDTHS[encoding] - 1
-    whole = np.rint(audio.T.clip(-1, 1) * full_scale).clip(None, full_scale - 1).astype("<i4", order="C")
-    return whole.view(np.uint8).reshape(-1, 4)[:, : WIDTHS[encoding]].tobytes()
+    return integers(audio, encoding).view(np.uint8).reshape(-1, 4)[:, : WIDTHS[encoding]].tobytes()
 
 
 def _chunk(name: bytes, body: bytes) -> bytes:
@@ -40,7 +49,7 @@ class WavWriter:
 
     def write(self, audio: Audio) -> None:
         self.samples += audio.shape[1]
-        self.clipped += 0 if self._encoding == "float32" else int((np.abs(audio) > 1).sum())
+        self.clipped += count_clipped(audio, self._encoding)
         self._file.write(encode(audio, self._encoding))
 
     def save(self) -> None:
@@ -52,6 +61,12 @@ class WavWriter:
         self._file.seek(end)
         self._file.flush()
 
+    def end(self) -> None:
+        self.save()
+
+    def abandon(self) -> None:
+        """It holds nothing but the file."""
+
     @property
     def _data_bytes(self) -> int:
         return self.samples * self._channels * self._width
@@ -62,6 +77,7 @@ class WavWriter:
         layout = 3 if floats else 1, self._channels, self._rate, self._rate * stride, stride, 8 * self._width
         chunks = _chunk(b"fmt ", struct.pack("<HHIIHH", *layout) + bytes(2 * floats))
         chunks += _chunk(b"fact", struct.pack("<I", min(self.samples, LARGEST_RIFF))) * floats
+        chunks += _chunk(b"LIST", b"INFO" + _chunk(b"ISFT", SOFTWARE.encode() + b"\0"))
         total = 48 + len(chunks) + size + size % 2
         if total < LARGEST_RIFF:
             start = b"RIFF" + struct.pack("<I", total) + b"WAVE" + _chunk(b"JUNK", bytes(28))
