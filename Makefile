@@ -17,6 +17,7 @@ lint: .venv/.dev
 
 docs: .venv/.base
 	$(BIN)/python scripts/node_reference.py > docs/nodes.md
+	$(BIN)/python scripts/graph_schema.py > docs/graph.schema.json
 
 benchmarks: .venv/.benchmarks
 

@@ -6,15 +6,39 @@ from typing import TYPE_CHECKING, Any
 from flowbss.errors import FlowbssError, FlowbssWarning, InputError
 
 if TYPE_CHECKING:
+    from flowbss.engine.formats import SampleFormat, SpectrumFormat
     from flowbss.engine.graph import Graph
+    from flowbss.engine.node import Node
+    from flowbss.engine.parameters import parameter
     from flowbss.separation.demix import demix
     from flowbss.shortcut import separate
     from flowbss.stream import Stream
 
 __version__ = "0.1.0"
-__all__ = ["FlowbssError", "FlowbssWarning", "Graph", "InputError", "Stream", "demix", "separate"]
+__all__ = [
+    "FlowbssError",
+    "FlowbssWarning",
+    "Graph",
+    "InputError",
+    "Node",
+    "SampleFormat",
+    "SpectrumFormat",
+    "Stream",
+    "demix",
+    "parameter",
+    "separate",
+]
 
-_HOMES = {"Graph": "engine.graph", "Stream": "stream", "demix": "separation.demix", "separate": "shortcut"}
+_HOMES = {
+    "Graph": "engine.graph",
+    "Node": "engine.node",
+    "SampleFormat": "engine.formats",
+    "SpectrumFormat": "engine.formats",
+    "Stream": "stream",
+    "demix": "separation.demix",
+    "parameter": "engine.parameters",
+    "separate": "shortcut",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -8,15 +8,24 @@ from flowbss.errors import InputError
 
 def nodes(
     name: Annotated[str | None, typer.Argument(metavar="[TYPE]", help="The node to describe.")] = None,
+    schema: Annotated[
+        bool, typer.Option("--schema", help="Print a JSON Schema of graph files, for an editor.")
+    ] = False,
 ) -> None:
     """List the node types, or describe one."""
     from flowbss.engine import reference
     from flowbss.engine.faults import find, unknown
-    from flowbss.engine.registry import node_types
+    from flowbss.engine.registry import node_types, under_one_name
+    from flowbss.engine.schema import graph_schema
 
     types = node_types()
+    if schema:
+        if name is not None:
+            raise InputError("--schema covers every node type. Leave out the name.")
+        print(graph_schema(types), end="")
+        return
     if name is None:
-        print_table([(each, reference.summary(node)) for each, node in types.items()])
+        print_table([(each, reference.summary(node)) for each, node in under_one_name(types).items()])
         return
     if not (found := find(name, types)):
         raise InputError(unknown("node type", name, types))

@@ -1,11 +1,13 @@
 """What a node declares, and the calls that the scheduler makes on it."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, ClassVar, Literal
 
 from flowbss.engine.formats import Format
 from flowbss.engine.parameters import REQUIRED, declared
+from flowbss.errors import InputError
 
 
 class Node:
@@ -15,6 +17,8 @@ class Node:
     Formats and blocks come in the order of `inputs`; a node with several outputs returns tuples.
     An output whose format is None is idle: it gets no blocks, and the nodes that need it do not run.
     """
+
+    # Other people's subclasses may use any name that is not here, so a new member's name starts `flowbss_`.
 
     inputs: ClassVar[Mapping[str, type[Format]]] = {}
     outputs: ClassVar[Mapping[str, type[Format]]] = {}
@@ -42,15 +46,38 @@ class Node:
     duration: float | None = None
     """The stream's length in seconds. The scheduler sets it as soon as the sources have ended."""
 
+    def __init_subclass__(cls, **options: Any) -> None:
+        """A faulty declaration is refused where it is written, and not in the middle of some graph."""
+        super().__init_subclass__(**options)
+        if "__init__" in vars(cls):
+            raise InputError(f"{cls.__name__} should have no __init__; set up its state in open")
+        for side, ports in (("inputs", cls.inputs), ("outputs", cls.outputs)):
+            if not isinstance(ports, Mapping) or not all(map(_is_port, ports, ports.values())):
+                raise InputError(
+                    f"{cls.__name__}.{side} should map each port's name to SampleFormat or SpectrumFormat, "
+                    f"but is {ports!r}"
+                )
+        declared(cls)
+
     def __init__(self, **values: Any) -> None:
+        kind = type(self).__name__
+        if not self.inputs and not isinstance(self, Source):
+            raise InputError(f'{kind} declares no inputs; add inputs = {{"INPUT": SampleFormat}} or the like')
+        if self.inputs and not hasattr(self, "process"):
+            raise InputError(f"{kind} needs a method process, which takes one block for each input")
         for name, each in declared(type(self)).items():
             if name in values:
                 setattr(self, name, values[name])
             elif each.default is not REQUIRED:
-                setattr(self, name, each.usual)
+                try:
+                    setattr(self, name, each.usual)
+                except ValueError as error:
+                    raise InputError(f"The default of {kind}.{name} {error}") from None
 
     def negotiate(self, *formats: Any, **_: Any) -> Any:
         """Give the output's format, or raise InputError. It may be called again, so start nothing."""
+        if len(self.outputs) > 1:
+            return (formats[0],) * len(self.outputs)
         return formats[0] if self.outputs else None
 
     def latency(self) -> float:
@@ -71,6 +98,11 @@ class Node:
 
     def close(self) -> None:
         """Release everything, and undo what is unfinished. Called even if `open` failed."""
+
+
+def _is_port(name: object, kind: object) -> bool:
+    named = isinstance(name, str) and re.fullmatch(r"\w+", name) is not None
+    return named and isinstance(kind, type) and issubclass(kind, Format)
 
 
 class Source(Node):

@@ -4,10 +4,13 @@ import reprlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from inspect import get_annotations
+from pathlib import Path
 from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, Literal, Optional, Union, get_args, get_origin, get_type_hints
 
 from flowbss.engine.faults import nearest
+from flowbss.errors import InputError
 
 REQUIRED: Any = object()
 _TYPE_NAMES = {
@@ -15,7 +18,16 @@ _TYPE_NAMES = {
     int: "integer",
     float: "number",
     str: "text",
+    Path: "path",
     list[int]: "list of integers",
+    list[float]: "list of numbers",
+}
+_WANTED = _TYPE_NAMES | {
+    int: "a whole number",
+    float: "a finite number",
+    Path: "a path",
+    list[int]: "a list of whole numbers",
+    list[float]: "a list of finite numbers",
 }
 
 
@@ -30,11 +42,23 @@ class Parameter:
     annotation: Any = None
 
     @cached_property
-    def _type(self) -> Any:
+    def kind(self) -> Any:
         """The annotation without `| None`."""
         if get_origin(self.annotation) in (Union, UnionType):
             return next(each for each in get_args(self.annotation) if each is not NoneType)
         return self.annotation
+
+    @property
+    def nullable(self) -> bool:
+        return NoneType in get_args(self.annotation)
+
+    @property
+    def has_known_type(self) -> bool:
+        if self.annotation not in (self.kind, Optional[self.kind]):  # noqa: UP045
+            return False
+        if self.choices:
+            return all(isinstance(each, str) for each in self.choices)
+        return self.kind in _TYPE_NAMES or hasattr(self.kind, "parse")
 
     @cached_property
     def usual(self) -> Any:
@@ -43,11 +67,11 @@ class Parameter:
 
     @cached_property
     def choices(self) -> tuple[str, ...]:
-        return get_args(self._type) if get_origin(self._type) is Literal else ()
+        return get_args(self.kind) if get_origin(self.kind) is Literal else ()
 
     @property
     def type_name(self) -> str:
-        return ", ".join(self.choices) or _TYPE_NAMES.get(self._type) or self._type.__name__.lower()
+        return ", ".join(self.choices) or _TYPE_NAMES.get(self.kind) or self.kind.__name__.lower()
 
     @property
     def range(self) -> str:
@@ -58,7 +82,7 @@ class Parameter:
     def convert(self, value: Any) -> Any:
         """The value as the declared type. Raises ValueError with words that follow the parameter's name."""
         if value is None:
-            if self._type is self.annotation:
+            if not self.nullable:
                 raise ValueError("needs a value")
             return None
         if self.choices:
@@ -69,11 +93,11 @@ class Parameter:
             raise ValueError(f"{error}, but is {reprlib.repr(value)}") from None
 
     def _typed(self, value: Any) -> Any:
-        if hasattr(self._type, "parse"):
-            return self._type.parse(value)
-        if get_origin(self._type) is list:
+        if hasattr(self.kind, "parse"):
+            return self.kind.parse(value)
+        if get_origin(self.kind) is list:
             value = _as_list(value)
-        value = _validator(self._type)(value)
+        value = _validator(self.kind)(value)
         for each in value if isinstance(value, list) else [value]:
             if (self.least is not None and each < self.least) or (self.most is not None and each > self.most):
                 raise ValueError(f"should be {self.range}")
@@ -100,17 +124,15 @@ def _validator(kind: Any) -> Callable[[Any], Any]:
     import pydantic
 
     limits = pydantic.Field(min_length=1 if get_origin(kind) is list else None)
-    adapter: Any = pydantic.TypeAdapter(pydantic.FiniteFloat if kind is float else Annotated[kind, limits])
+    finite: dict[Any, Any] = {float: pydantic.FiniteFloat, list[float]: list[pydantic.FiniteFloat]}
+    limited: Any = Annotated[finite.get(kind, kind), limits]
+    adapter: Any = pydantic.TypeAdapter(limited)
 
     def validate(value: Any) -> Any:
         try:
             return adapter.validate_python(value)
-        except pydantic.ValidationError as error:
-            plain = {int: "a whole number", float: "a finite number", list[int]: "a list of whole numbers"}
-            wanted = plain.get(kind) or _TYPE_NAMES.get(kind)
-            raise ValueError(
-                f"should be {wanted}" if wanted else f"is wrong: {error.errors()[0]['msg']}"
-            ) from None
+        except pydantic.ValidationError:
+            raise ValueError(f"should be {_WANTED[kind]}") from None
 
     return validate
 
@@ -126,9 +148,11 @@ def parameter(
 ) -> Any:
     """Declare a parameter: `GAIN: float = parameter(1.0, "Factor for every channel.")`.
 
-    The annotation is bool, int, float, str, list[int], a Literal of names, or a class with a `parse` class
-    method; add `| None` to allow null. With `inherits`, the value is that attribute of the input's format,
-    and a graph that states another is at fault.
+    The annotation is bool, int, float, str, Path, list[int], list[float] or a Literal of names; add `| None`
+    to allow null. `least` and `most` bound a number, or each number of a list.
+
+    Not promised outside flowbss: the annotation may be a class with a `parse` class method; and with
+    `inherits`, the value is that attribute of the input's format, and stating another is a fault.
     """
     return Parameter(default, help, unit, least, most, inherits)
 
@@ -140,8 +164,37 @@ def declared(owner: type) -> dict[str, Parameter]:
 
 @cache  # apart from `declared`, whose argument types it would hide
 def _declared(owner: type) -> dict[str, Parameter]:
-    return {
-        name: replace(getattr(owner, name), annotation=annotation)
-        for name, annotation in get_type_hints(owner).items()
-        if isinstance(getattr(owner, name, None), Parameter)
-    }
+    found = {}
+    for base in reversed(owner.__mro__):
+        for name, value in vars(base).items():
+            if isinstance(value, Parameter):
+                found[name] = _annotated(base, name)
+            elif name in found:  # a subclass has fixed it
+                del found[name]
+    return found
+
+
+def _annotated(owner: type, name: str) -> Parameter:
+    """The parameter with its annotation. Raises InputError if it is not declared as it must be."""
+    where = f"{owner.__name__}.{name}"
+    if not name.isupper() or name == "TYPE":
+        raise InputError(f"{where} cannot be a parameter; choose an upper-case name other than TYPE")
+    # Only this annotation is evaluated: the others may name what is imported for type checkers alone.
+    written = next((each[name] for each in map(get_annotations, owner.__mro__) if name in each), None)
+    if written is None:
+        raise InputError(f"{where} needs a type, as in {name}: float = parameter(...)")
+    alone = type(owner.__name__, (), {"__annotations__": {name: written}, "__module__": owner.__module__})
+    try:
+        found: Parameter = replace(vars(owner)[name], annotation=get_type_hints(alone)[name])
+    except NameError as error:
+        raise InputError(f"{where} has a type that cannot be found: {error}") from None
+    if not found.has_known_type:
+        raise InputError(
+            f"{where} has the type {written}; choose from bool, int, float, str, Path, list[int], "
+            "list[float] and a Literal of names"
+        )
+    if found.range and found.kind in (str, Path):
+        raise InputError(f"{where} is not a number, so it can have no least or most")
+    if not isinstance(found.help, str):
+        raise InputError(f"{where} needs a line of help after its default, but has {found.help!r}")
+    return found
