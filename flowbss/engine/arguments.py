@@ -1,12 +1,12 @@
 """A graph's args: giving them values, and putting those where `$name` stands."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from flowbss.engine.document import Document
 from flowbss.engine.faults import Fault, Place, find, unknown
-from flowbss.engine.tree import Item
+from flowbss.engine.tree import Item, Size
 
 UNSET: Any = object()
 """The value of a required arg that nobody gave, and of whatever is made from it."""
@@ -33,25 +33,50 @@ def bind(
     return args
 
 
-def substitute(item: Item, args: Mapping[str, Item], faults: list[Fault]) -> Item:
-    """`$name` alone passes the arg on as it is; inside a text it is spelled out. `$$` is a dollar sign."""
+class Substitution:
+    """Puts args where `$name` stands. `grow` is told of each value before it is spelled out."""
 
-    def look_up(match: re.Match[str]) -> Item:
+    def __init__(
+        self, args: Mapping[str, Item], faults: list[Fault], grow: Callable[[Size, Place], None]
+    ) -> None:
+        self._args = {name.lower(): (item, _size(item.value)) for name, item in args.items()}
+        self._names = [f"${name}" for name in args]
+        self._faults, self._grow = faults, grow
+
+    def __call__(self, item: Item) -> Item:
+        """`$name` alone passes the arg on as it is; inside a text it is spelled out. `$$` is one dollar."""
+        if isinstance(item.value, list):
+            values = [self(Item(each, item.place)).value for each in item.value]
+            return Item(UNSET if any(each is UNSET for each in values) else values, item.place)
+        if item.value is None:
+            return item
+        if match := _REFERENCE.fullmatch(item.value):
+            return self._look_up(match, item.place)
+        values = [self._look_up(match, item.place).value for match in _REFERENCE.finditer(item.value)]
+        for each in values:
+            if each is UNSET or each is None:
+                return Item(each, item.place)
+        texts = map(_spelled, values)
+        return Item(_REFERENCE.sub(lambda _: next(texts), item.value), item.place)
+
+    def _look_up(self, match: re.Match[str], place: Place) -> Item:
         if not (name := match[1] or match[2]):
-            return Item("$", item.place)
-        if found := find(name, args):
-            return args[found]
-        faults.append(Fault(item.place, unknown("arg", f"${name}", [f"${each}" for each in args])))
-        return Item(UNSET, item.place)
-
-    if isinstance(item.value, list):
-        values = [substitute(Item(each, item.place), args, faults).value for each in item.value]
-        return Item(UNSET if any(each is UNSET for each in values) else values, item.place)
-    if item.value is None:
+            return Item("$", place)
+        if name.lower() not in self._args:
+            self._faults.append(Fault(place, unknown("arg", f"${name}", self._names)))
+            return Item(UNSET, place)
+        item, size = self._args[name.lower()]
+        self._grow(size, place)
         return item
-    if match := _REFERENCE.fullmatch(item.value):
-        return look_up(match)
-    for each in [look_up(match).value for match in _REFERENCE.finditer(item.value)]:
-        if each is UNSET or each is None:
-            return Item(each, item.place)
-    return Item(_REFERENCE.sub(lambda match: str(look_up(match).value), item.value), item.place)
+
+
+def _spelled(value: Any) -> str:
+    """`flowbss separate` gives even one input as a list."""
+    return ",".join(map(_spelled, value)) if isinstance(value, list) else str(value)
+
+
+def _size(value: Any) -> Size:
+    if not isinstance(value, list):
+        return Size(1, len(value) if isinstance(value, str) else 0)
+    parts = [_size(each) for each in value if isinstance(each, str | list)]
+    return Size(1 + sum(each.values for each in parts), sum(each.characters for each in parts))

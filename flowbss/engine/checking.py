@@ -1,5 +1,6 @@
 """The checks that need no audio: parameters, links and cycles."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +13,8 @@ from flowbss.engine.node import Node
 from flowbss.engine.parameters import REQUIRED, declared
 from flowbss.engine.tree import Item
 from flowbss.engine.wiring import Step, Wiring
+
+_DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+(e[-+]?\d+)? ?(m?s)?", re.IGNORECASE)
 
 
 @dataclass
@@ -73,6 +76,11 @@ def _ordered(wiring: Wiring) -> list[Step]:
     return [wiring.steps[name] for name in networkx.topological_sort(graph)]
 
 
+def _advice(value: Any) -> str:
+    comma = isinstance(value, str) and _DECIMAL_COMMA.fullmatch(value)
+    return "; write numbers with a decimal point, and no comma" if comma else ""
+
+
 def _configure(step: Step, faults: list[Fault]) -> Checked:
     parameters = declared(step.type)
     values, places = {}, {}
@@ -83,7 +91,7 @@ def _configure(step: Step, faults: list[Fault]) -> Checked:
             try:
                 values[name], places[name] = parameters[name].convert(value), place
             except ValueError as error:
-                faults.append(Fault(place, f"{step.name}.{name} {error}"))
+                faults.append(Fault(place, f"{step.name}.{name} {error}{_advice(value)}"))
     missing = [name for name, each in parameters.items() if each.default is REQUIRED and name not in values]
     for name in missing:
         if not find(name, step.stated):

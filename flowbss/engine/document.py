@@ -1,5 +1,6 @@
 """The layout of a graph file: which keys it has, and what shape each one takes."""
 
+import os
 import re
 from dataclasses import dataclass, field
 from functools import cache
@@ -8,12 +9,15 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from flowbss.engine.faults import Fault, GraphError, Place, find, unknown
-from flowbss.engine.tree import Item, read_tree
+from flowbss.engine.faults import LONGEST_NAME, Fault, Faults, GraphError, Place, brief, find, unknown
+from flowbss.engine.tree import Item, Size, read_tree
 from flowbss.errors import InputError
 
 SHIPPED = Path(str(files("flowbss_graphs")))
 VERSION = "1"
+MOST_NODES = 1000
+MOST_LINKS = 5000
+MOST_NAMES = 200  # of args, of inputs, and of outputs
 KEYS = ("version", "description", "args", "inputs", "outputs", "nodes", "links")
 _NAME = re.compile(r"\w+(?:-\w+)*")
 _END = re.compile(rf"({_NAME.pattern})(?:\.(\w+))?")
@@ -46,7 +50,8 @@ class Document:
     outputs: dict[str, End] = field(default_factory=dict)
     nodes: dict[str, Entry] = field(default_factory=dict)
     links: list[tuple[End, End]] = field(default_factory=list)
-    faults: list[Fault] = field(default_factory=list)
+    faults: Faults = field(default_factory=Faults)
+    size: Size = field(default_factory=Size)
 
 
 @cache
@@ -54,10 +59,15 @@ def shipped_graphs() -> dict[str, Path]:
     return {path.stem: path for path in sorted(SHIPPED.glob("*.yaml"))}
 
 
+def is_file(path: Path) -> bool:
+    return os.path.isfile(path)  # noqa: PTH113 - Path.is_file raises for a name that is too long
+
+
 def included(name: str, by: Document) -> Path:
     """Beside the including file, or else among the shipped ones, so that a copy of a shipped graph runs."""
+    name = name.replace("\\", "/")  # so that a graph from Windows runs anywhere
     beside = by.path.parent / name
-    return SHIPPED / name if not beside.is_file() and (SHIPPED / name).is_file() else beside
+    return SHIPPED / name if not is_file(beside) and is_file(SHIPPED / name) else beside
 
 
 def locate(graph: str | Path) -> Path:
@@ -66,9 +76,9 @@ def locate(graph: str | Path) -> Path:
     if isinstance(graph, str) and (name := find(graph, shipped)):
         return shipped[name]
     path = Path(graph)
-    if isinstance(graph, str) and not path.is_file() and (SHIPPED / graph).is_file():
+    if isinstance(graph, str) and not is_file(path) and is_file(SHIPPED / graph):
         return SHIPPED / graph
-    if isinstance(graph, str) and _NAME.fullmatch(graph) and not path.is_file():
+    if isinstance(graph, str) and _NAME.fullmatch(graph) and not is_file(path):
         raise InputError(unknown("graph", graph, shipped))
     return path
 
@@ -84,7 +94,7 @@ def _read_shipped(path: Path) -> Document:
 
 def _read(path: Path, name: str) -> Document:
     document = Document(path, name)
-    root = read_tree(path, document.name, document.faults)
+    root, document.size = read_tree(path, document.name, document.faults)
     if not isinstance(root.value, dict):
         raise GraphError(
             [Fault(root.place, "a graph file is a mapping with the keys version, nodes and links")]
@@ -118,7 +128,8 @@ class _Reader:
                 if end := self._end(self._shaped(item, str, f"{name} is one node.PORT"), item.place):
                     ports[name.upper()] = end
         document.nodes = {
-            name: self._node(name, item) for name, item in self._named(top["nodes"], "nodes").items()
+            name: self._node(name, item)
+            for name, item in self._named(top["nodes"], "nodes", MOST_NODES).items()
         }
         if not top["nodes"].value:
             self._fault(top["nodes"].place, "the graph has no nodes")
@@ -126,8 +137,8 @@ class _Reader:
             self._chain(item)
 
     def _version(self, item: Item) -> None:
-        if item.value not in (None, VERSION):
-            shown = f"version {item.value}" if isinstance(item.value, str) else "this version"
+        if item.value not in (None, VERSION, f"{VERSION}.0"):
+            shown = f"version {brief(item.value)}" if isinstance(item.value, str) else "this version"
             raise GraphError(
                 [Fault(item.place, f"{shown} is not known; this flowbss reads version {VERSION}")]
             )
@@ -139,13 +150,17 @@ class _Reader:
             self._fault(item.place, rule)
         return shape()
 
-    def _named(self, item: Item, key: str) -> dict[str, Item]:
+    def _named(self, item: Item, key: str, most: int = MOST_NAMES) -> dict[str, Item]:
         entries: dict[str, Item] = self._shaped(
             item, dict, f"{key} is a mapping, with 'name: ...' on each line"
         )
+        if len(entries) > most:
+            raise GraphError([Fault(item.place, f"a graph can have {most:,} {key} at most")])
         for name, entry in entries.items():
+            if len(name) > LONGEST_NAME:
+                raise GraphError([Fault(entry.place, f"a name can have {LONGEST_NAME} characters at most")])
             if not _NAME.fullmatch(name):
-                self._fault(entry.place, f"'{name}' cannot be a name; use letters, digits and _")
+                self._fault(entry.place, f"'{brief(name)}' cannot be a name; use letters, digits and _")
         return entries
 
     def _value(self, name: str, item: Item) -> Item:
@@ -153,7 +168,10 @@ class _Reader:
             return Item([each.value for each in item.value], item.place)
         if isinstance(item.value, list | dict):
             raise GraphError(
-                [*self._document.faults, Fault(item.place, f"{name} takes a value or a list of values")]
+                [
+                    *self._document.faults,
+                    Fault(item.place, f"{brief(name)} takes a value or a list of values"),
+                ]
             )
         return item
 
@@ -169,6 +187,8 @@ class _Reader:
         if not isinstance(item.value, str) or "->" not in item.value:
             self._fault(item.place, "a link is written as: from -> to")
             return
+        if len(self._document.links) + item.value.count("->") > MOST_LINKS:
+            raise GraphError([Fault(item.place, f"a graph can have {MOST_LINKS:,} links at most")])
         ends = [self._end(word, item.place) for word in item.value.split("->")]
         ends[1:-1] = [end and end._replace(through=True) for end in ends[1:-1]]
         self._document.links += [(start, end) for start, end in pairwise(ends) if start and end]
@@ -176,5 +196,5 @@ class _Reader:
     def _end(self, word: str, place: Place) -> End | None:
         if match := _END.fullmatch(word.strip()):
             return End(match[1], match[2], place)
-        self._fault(place, f"expected a node or node.PORT, but found '{word.strip()}'")
+        self._fault(place, f"expected a node or node.PORT, but found '{brief(word.strip())}'")
         return None

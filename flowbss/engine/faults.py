@@ -1,10 +1,16 @@
 """Faults in a graph: gathered with their places, and reported together."""
 
 import difflib
+import heapq
 from collections.abc import Collection, Iterable
+from itertools import pairwise
 from typing import NamedTuple
 
 from flowbss.errors import InputError
+
+MOST_FAULTS = 50
+LONGEST_NAME = 80
+MOST_CHOICES = 64  # that a message lists, or that are closely compared with a misspelt name
 
 
 class Place(NamedTuple):
@@ -31,6 +37,20 @@ class GraphError(InputError):
         return "\n".join(f"{place}: {message}" for place, message in self.faults)
 
 
+class Faults(list[Fault]):
+    """Gives up once there are more than anyone would read, since advice on each one takes time."""
+
+    def append(self, fault: Fault) -> None:
+        if len(self) >= MOST_FAULTS:
+            last = max(self).place
+            raise GraphError([*self, Fault(last, f"… and checking stopped after {MOST_FAULTS} faults")])
+        super().append(fault)
+
+    def extend(self, faults: Iterable[Fault]) -> None:
+        for fault in faults:
+            self.append(fault)
+
+
 class ParameterError(InputError):
     """Raised by a node while formats are negotiated, when a parameter does not suit its input."""
 
@@ -39,10 +59,18 @@ class ParameterError(InputError):
         self.parameter = parameter
 
 
+def brief(text: str) -> str:
+    """Short enough to quote, and on one line."""
+    return " ".join(text[:LONGEST_NAME].splitlines()) + "…" * (len(text) > LONGEST_NAME)
+
+
 def nearest(name: str, known: Iterable[str]) -> str | None:
-    spelled = {each.lower(): each for each in known}
-    close = difflib.get_close_matches(name.lower()[:80], spelled, n=1, cutoff=0.55)
-    close = close or [each for each in spelled if name and name.lower() in each]
+    spelled = {brief(each).lower(): each for each in known}
+    name = brief(name).lower()
+    pairs = set(pairwise(name))
+    likely = heapq.nsmallest(MOST_CHOICES, spelled, key=lambda each: len(pairs ^ set(pairwise(each))))
+    close = difflib.get_close_matches(name, likely, n=1, cutoff=0.55)
+    close = close or [each for each in spelled if name and name in each]
     return spelled[close[0]] if close else None
 
 
@@ -50,10 +78,9 @@ def unknown(what: str, name: str, known: Iterable[str]) -> str:
     """The message for a name that does not exist."""
     known = list(known)
     near = nearest(name, known)
-    advice = (
-        f"did you mean {near}?" if near else f"choose from {', '.join(known)}" if known else "there are none"
-    )
-    return f"unknown {what} '{name}'; {advice}"
+    choices = ", ".join(map(brief, known[:MOST_CHOICES])) + ", …" * (len(known) > MOST_CHOICES)
+    advice = f"did you mean {near}?" if near else f"choose from {choices}" if known else "there are none"
+    return f"unknown {what} '{brief(name)}'; {advice}"
 
 
 def find(name: str, known: Collection[str]) -> str | None:

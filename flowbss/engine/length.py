@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Self
 
-_PATTERN = re.compile(r"(\d{1,12}\.?\d*|\.\d+)\s*(ms|s|)")
+_PATTERN = re.compile(r"\+?((?:\d++\.?\d*+|\.\d++)(?:e[-+]?\d+)?)\s*(ms|s|)")
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class Length:
     @classmethod
     def parse(cls, value: object) -> Self:
         match = _PATTERN.fullmatch(str(value).strip().lower())
-        if not match or float(match[1]) <= 0 or not (match[2] or float(match[1]).is_integer()):
+        if not match or not 0 < float(match[1]) < 1e12 or not (match[2] or float(match[1]).is_integer()):
             raise ValueError("should be a whole number of samples above 0, or a duration such as 256ms")
         return cls(float(match[1]), match[2])
 

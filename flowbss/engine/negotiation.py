@@ -107,10 +107,13 @@ class Negotiation:
 
     def _origin(self, checked: Checked, attribute: str, value: object) -> Checked:
         """The step furthest upstream that hands this value down."""
-        for feed in checked.step.feeds.values():
-            if feed and getattr(self.formats.get(feed[0]), attribute, None) == value:
-                return self._origin(self._steps[feed[0].step], attribute, value)
-        return checked
+        while True:
+            for feed in checked.step.feeds.values():
+                if feed and getattr(self.formats.get(feed[0]), attribute, None) == value:
+                    checked = self._steps[feed[0].step]
+                    break
+            else:
+                return checked
 
 
 def faults_with_any_recording(steps: list[Checked]) -> list[Fault]:

@@ -5,14 +5,22 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from flowbss.engine.arguments import bind, substitute
-from flowbss.engine.document import Document, End, Entry, included, read_document
-from flowbss.engine.faults import Fault, GraphError, Place, find, unknown
+from flowbss.engine.arguments import Substitution, bind
+from flowbss.engine.document import (
+    MOST_LINKS,
+    MOST_NODES,
+    Document,
+    End,
+    Entry,
+    included,
+    is_file,
+    read_document,
+)
+from flowbss.engine.faults import Fault, Faults, GraphError, Place, brief, find, unknown
 from flowbss.engine.formats import Format
 from flowbss.engine.node import Node
-from flowbss.engine.tree import Item
+from flowbss.engine.tree import Item, Size
 
-MOST_NODES = 1000
 MOST_NESTING = 16
 
 
@@ -47,28 +55,36 @@ class _Face(NamedTuple):
 class Wiring:
     def __init__(self, document: Document, args: Mapping[str, Item], types: Mapping[str, type[Node]]) -> None:
         self.steps: dict[str, Step] = {}
-        self.faults: list[Fault] = []
+        self.faults = Faults()
         self._types = types
-        self._placed = 0
+        self._placed = self._linked = 0
+        self._size = document.size
         self.open_ports = self._graph(document, args, "", ())
+
+    def _grow(self, size: Size, place: Place) -> None:
+        self._size = self._size.plus(size, place)
 
     def _graph(
         self, document: Document, args: Mapping[str, Item], prefix: str, within: tuple[Path, ...]
     ) -> _Face:
-        self.faults += document.faults
+        self.faults.extend(document.faults)
+        substitute = Substitution(args, self.faults, self._grow)
         within = (*within, document.path.resolve())
         faces: dict[str, _Face | None] = {}
         for name, entry in document.nodes.items():
             self._placed += 1
             if self._placed > MOST_NODES:
-                raise GraphError([Fault(entry.place, f"a graph can have {MOST_NODES} nodes at most")])
-            stated = {key: substitute(item, args, self.faults) for key, item in entry.values.items()}
+                raise GraphError([Fault(entry.place, f"a graph can have {MOST_NODES:,} nodes at most")])
+            stated = {key: substitute(item) for key, item in entry.values.items()}
             entry = entry._replace(values=stated)
             if entry.type and entry.type.lower().endswith((".yaml", ".yml")):
                 faces[name] = self._include(included(entry.type, document), entry, prefix + name, within)
             else:
                 faces[name] = self._node(entry, prefix + name)
         for start, end in document.links:
+            self._linked += 1
+            if self._linked > MOST_LINKS:
+                raise GraphError([Fault(end.place, f"a graph can have {MOST_LINKS:,} links at most")])
             self._link(self._port(start, faces, "output"), self._port(end, faces, "input"), end.place)
         return _Face(
             {name: self._port(end, faces, "input") for name, end in document.inputs.items()},
@@ -91,8 +107,8 @@ class Wiring:
         )
 
     def _include(self, path: Path, entry: Entry, name: str, within: tuple[Path, ...]) -> _Face | None:
-        if not path.is_file():
-            problem = f"there is no graph file {path}"
+        if not is_file(path):
+            problem = f"there is no graph file {path.parent / brief(path.name)}"
         elif path.resolve() in within:
             problem = f"{entry.type} includes itself"
         elif len(within) >= MOST_NESTING:
@@ -101,8 +117,9 @@ class Wiring:
             try:
                 inner = read_document(path)
             except GraphError as error:
-                self.faults += error.faults
+                self.faults.extend(error.faults)
                 return None
+            self._grow(inner.size, entry.place)
             return self._graph(inner, bind(inner, entry.values, self.faults, entry.place), name + ".", within)
         self.faults.append(Fault(entry.place, f"{name}: {problem}"))
         return None
