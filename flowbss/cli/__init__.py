@@ -6,12 +6,14 @@ import logging
 import signal
 import sys
 import warnings
-from typing import Annotated
+from contextlib import suppress
+from typing import Annotated, NoReturn
 
 import typer
 
 from flowbss import __version__
-from flowbss.cli import check, demo, devices, graphs, live, nodes, run, separate
+from flowbss.cli import check, demo, devices, graphs, live, nodes, run, score, separate
+from flowbss.cli.streams import forgiving_streams
 from flowbss.errors import FlowbssError, FlowbssWarning, InputError
 
 app = typer.Typer(
@@ -25,6 +27,7 @@ for command in (
     demo.demo,
     separate.separate,
     live.live,
+    score.score,
     run.run,
     check.check,
     nodes.nodes,
@@ -69,7 +72,23 @@ def main() -> None:
         warnings.simplefilter("default", FlowbssWarning)
         warnings.showwarning = lambda message, *_, **__: print(f"Warning: {message}", file=sys.stderr)
         try:
-            app(prog_name="flowbss")
+            with forgiving_streams():
+                app(prog_name="flowbss")
         except FlowbssError as error:
-            print(error, file=sys.stderr)
-            sys.exit(2 if isinstance(error, InputError) else 1)
+            _fail(str(error), 2 if isinstance(error, InputError) else 1)
+        except MemoryError:
+            _fail(
+                "There is not enough memory. Close other programs, or use fewer channels or shorter windows."
+            )
+        except BrokenPipeError:
+            sys.exit(1)  # whoever was reading has seen enough
+        except OSError as error:
+            _fail(f"{error.filename or 'flowbss'}: {error.strerror or error}.")
+        except KeyboardInterrupt:
+            sys.exit(130)
+
+
+def _fail(message: str, status: int = 1) -> NoReturn:
+    with suppress(OSError):
+        print(message, file=sys.stderr)
+    sys.exit(status)

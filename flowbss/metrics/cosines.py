@@ -1,17 +1,19 @@
-"""The angle between a reference and an estimate, from which SI-SDR and D both follow."""
+"""The angle between a reference and an estimate, from which every measure here follows."""
 
 import numpy as np
 
 from flowbss.arrays import Array, Audio
 
-
-def normalised(products: Array, reference_energies: Array, estimate_energies: Array) -> Array:
-    """Inner products (reference, estimate) as |cos|, which is 0 beside silence."""
-    lengths = np.outer(np.sqrt(reference_energies), np.sqrt(estimate_energies))
-    return (np.abs(products) / (lengths + 1e-300)).clip(0, 1)
+LEAST_SHARE = 1e-12  # 120 dB; float64 cannot tell much smaller shares of a long sum apart
 
 
 def cosines(references: Audio, estimates: Audio) -> Array:
-    """|cos| for every pair: (reference, estimate)."""
+    """|cos| for every pair, and 0 beside silence: (reference, estimate)."""
     references, estimates = references.astype(np.float64), estimates.astype(np.float64)
-    return normalised(references @ estimates.T, (references**2).sum(axis=1), (estimates**2).sum(axis=1))
+    lengths = np.outer(np.linalg.norm(references, axis=1), np.linalg.norm(estimates, axis=1))
+    return (np.abs(references @ estimates.T) / (lengths + 1e-300)).clip(0, 1)
+
+
+def decibels(share: Array) -> Array:
+    """A share of some energy, which is a squared cosine, against the rest of it. Within ±120 dB."""
+    return 10 * np.log10(share.clip(LEAST_SHARE, 1) / (1 - share).clip(LEAST_SHARE, 1))

@@ -3,15 +3,13 @@
 import numpy as np
 
 from flowbss.arrays import Array, Audio
+from flowbss.metrics.cosines import cosines, decibels
 from flowbss.separation.matching import best_order
 
 
 def si_sdr(references: Audio, estimates: Audio) -> Array:
     """In dB for every pair: (reference, estimate)."""
-    references, estimates = references.astype(np.float64), estimates.astype(np.float64)
-    energies = np.outer((references**2).sum(axis=1), (estimates**2).sum(axis=1))
-    shared = ((references @ estimates.T) ** 2 / (energies + 1e-300)).clip(1e-12, 1 - 1e-12)
-    return 10 * np.log10(shared / (1 - shared))
+    return decibels(cosines(references, estimates) ** 2)
 
 
 def si_sdr_gain(references: Audio, estimates: Audio, microphone: Array) -> Array:
