@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs benchmarks clean
+.PHONY: demo test lint check-install docs benchmarks clean
 
 demo: .venv/.base
 	$(BIN)/flowbss demo
@@ -14,6 +14,9 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
+
+check-install: .venv/.dev
+	$(BIN)/python scripts/check_install.py
 
 docs: .venv/.base
 	$(BIN)/python scripts/node_reference.py > docs/nodes.md
