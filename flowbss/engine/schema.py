@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, get_args, get_origin
 
 from flowbss.engine import reference
-from flowbss.engine.document import VERSION
+from flowbss.engine.document import KEYS, VERSION
 from flowbss.engine.length import Length, Seconds
 from flowbss.engine.node import Node
 from flowbss.engine.parameters import REQUIRED, Parameter, declared
@@ -29,7 +29,8 @@ def graph_schema(types: Mapping[str, type[Node]]) -> str:
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "flowbss graph",
         "type": "object",
-        "required": ["nodes"],
+        "anyOf": _required("nodes"),
+        "patternProperties": _in_other_cases(KEYS, "#"),
         "additionalProperties": False,
         "properties": {
             "version": {"description": "Of the file format.", "enum": [int(VERSION), VERSION, None]},
@@ -68,7 +69,7 @@ def _any_node(types: Mapping[str, type[Node]]) -> Schema:
     named = [{"const": name, "description": reference.summary(node)} for name, node in types.items()]
     return {
         "type": "object",
-        "required": ["type"],
+        "anyOf": _required("type"),
         "properties": {
             "type": {
                 "description": "A node type, or the path of a graph file.",
@@ -91,9 +92,7 @@ def _node(name: str, node: type[Node]) -> Schema:
     return {
         "description": reference.description(node),
         "properties": {"type": True, **{key: _parameter(each) for key, each in parameters.items()}},
-        "patternProperties": {
-            f"^(?!{key}$){_any_case([key])}$": _shared(f"node.{name}/properties/{key}") for key in parameters
-        },
+        "patternProperties": _in_other_cases(parameters, f"#/definitions/node.{name}"),
         "additionalProperties": False,
     }
 
@@ -128,6 +127,15 @@ def _forms(kind: Any, parameter: Parameter) -> list[Schema]:
         items = {"anyOf": [*one, _shared("arg")]}
         return [{"type": "array", "minItems": 1, "items": items}, one[0], _text(r"[-+\d\s.,eE\[\]]+")]
     return [{"type": [*_SCALARS, "array"] if hasattr(kind, "parse") else _SCALARS}]
+
+
+def _required(key: str) -> list[Schema]:
+    return [{"required": [spelling]} for spelling in (key, key.title(), key.upper())]
+
+
+def _in_other_cases(keys: Iterable[str], owner: str) -> Schema:
+    """Lets each of these properties be written in any letter case."""
+    return {f"^(?!{key}$){_any_case([key])}$": {"$ref": f"{owner}/properties/{key}"} for key in keys}
 
 
 def _shared(name: str) -> Schema:
