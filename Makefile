@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint check-install docs benchmarks clean
+.PHONY: demo test lint check-install docs promises benchmarks clean
 
 demo: .venv/.base
 	$(BIN)/flowbss demo
@@ -21,6 +21,9 @@ check-install: .venv/.dev
 docs: .venv/.base
 	$(BIN)/python scripts/node_reference.py > docs/nodes.md
 	$(BIN)/python scripts/graph_schema.py > docs/graph.schema.json
+
+promises: .venv/.base
+	$(BIN)/python tests/surface.py
 
 benchmarks: .venv/.benchmarks
 
