@@ -16,6 +16,8 @@ def portaudio() -> Any:
             "Sound devices need PortAudio, which is not installed.\n"
             "On Debian or Ubuntu: sudo apt install libportaudio2. On Fedora: sudo dnf install portaudio."
         ) from None
+    except Exception as error:  # importing starts PortAudio, and its error class is lost with the import
+        raise InputError(f"Sound devices cannot be used: {error}. Is the sound server running?") from None
     return sounddevice
 
 

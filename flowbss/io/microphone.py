@@ -41,7 +41,8 @@ class DeviceReader(Reader):
         rate, channels = rate or round(device["default_samplerate"]), channels or own_channels(device)
         require_settings(device, "input", rate, channels)
         super().__init__(f"the device '{device['name']}'", rate, channels, 0)
-        self._index, self._stream = device["index"], None
+        self._index = device["index"]
+        self._stream: Any = None
         self._blocks: queue.Queue[tuple[int, Audio]] = queue.Queue(round(ROOM / BLOCK))
         self._captured = 0  # the callback's position, lost samples included
         self._last_call = 0.0
@@ -62,28 +63,28 @@ class DeviceReader(Reader):
         except Exception as error:
             self.failure = FlowbssError(f"Reading {self.name} failed: {error!r}")
 
-    def _open(self) -> Any:
+    def _open(self) -> None:
         sounddevice = portaudio()
         try:
-            stream = sounddevice.InputStream(
-                self.rate,
-                round(BLOCK * self.rate),
-                self._index,
-                self.channels,
-                "float32",
+            self._stream = sounddevice.InputStream(  # kept at once, to be closed even if it does not start
+                samplerate=self.rate,
+                blocksize=round(BLOCK * self.rate),
+                device=self._index,
+                channels=self.channels,
+                dtype="float32",
                 callback=self._capture,
             )
-            stream.start()
+            self._stream.start()
         except sounddevice.PortAudioError as error:
             raise InputError(
                 f"Cannot open {self.name}: {error.args[0]}. Is another program using it?"
             ) from None
-        self.latency = stream.latency
-        return stream
+        self.latency = self._stream.latency
 
     def _next(self, count: int) -> Audio:
         """All that has arrived, so that a graph that fell behind catches up in one packet."""
-        self._stream = self._stream or self._open()
+        if not self._stream:
+            self._open()
         parts: list[Audio] = []
         position, deadline = self._position, time.monotonic() + self._patience
         while position - self._position < count:

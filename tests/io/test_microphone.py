@@ -105,3 +105,13 @@ def test_a_fault_in_the_callback_reaches_the_reader(portaudio):
     assert reader.read(9999).shape == (2, 480)
     assert reader.read(9999) is None
     assert "AttributeError" in str(reader.failure)
+
+
+def test_a_device_that_opens_but_does_not_start_is_closed(portaudio, command):
+    def start():
+        raise PortAudioError("Device unavailable")
+
+    closed = []
+    portaudio.InputStream = lambda **_: SimpleNamespace(start=start, close=lambda: closed.append(True))
+    status, _, err = command("live", "-o", "take", "--graph", "fastica")
+    assert (status, "Device unavailable" in err, closed) == (2, True, [True]), err
