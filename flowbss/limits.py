@@ -1,5 +1,7 @@
 """The largest jobs that flowbss takes on. Anything larger is refused before memory is set aside for it."""
 
+from flowbss.errors import InputError
+
 MOST_CHANNELS = 64
 MOST_SOURCES = 16
 LOWEST_RATE, HIGHEST_RATE = 1000, 384_000
@@ -7,3 +9,11 @@ LONGEST_FRAME = 1 << 19
 MOST_OVERLAP = 256  # frames that hold the same sample
 MOST_WINDOW_BYTES = 1 << 30
 LONGEST_SLICE = 1 << 23
+LOUDEST = 1e15  # sums of such samples still fit float32
+
+
+def require_format(name: str, rate: int, channels: int) -> None:
+    if not LOWEST_RATE <= rate <= HIGHEST_RATE:
+        raise InputError(f"{name} has a rate of {rate} Hz; flowbss takes {LOWEST_RATE} to {HIGHEST_RATE} Hz.")
+    if not 1 <= channels <= MOST_CHANNELS:
+        raise InputError(f"{name} has {channels} channels; flowbss takes 1 to {MOST_CHANNELS}.")

@@ -40,8 +40,8 @@ class Stream:
         if not self._open:
             raise FlowbssError("This stream has ended. Make a new one.")
         self._reader.put(block)
-        while self._reader.waiting:
-            self._scheduler.step()
+        while self._reader.waiting and self._scheduler.step():  # a source with SECONDS ends by itself
+            pass
         return self._collected()
 
     def finish(self) -> Audio:

@@ -1,6 +1,8 @@
 import warnings
 from dataclasses import dataclass
+from functools import cached_property
 from os import PathLike
+from os.path import isfile
 from pathlib import Path
 from typing import Any, Self
 
@@ -16,6 +18,7 @@ from flowbss.io.microphone import DeviceReader
 from flowbss.io.pipes import PipeReader
 from flowbss.io.readers import ArrayReader, FileReader, Reader
 from flowbss.io.results import Take
+from flowbss.io.spool import STANDARD_INPUT
 from flowbss.io.wav import Encoding
 from flowbss.limits import HIGHEST_RATE, LOWEST_RATE, MOST_CHANNELS
 
@@ -31,7 +34,7 @@ class Recording:
     def parse(cls, value: Any) -> Self:
         if isinstance(value, Reader):
             return cls(reader=value)
-        if isinstance(value, str) and value.startswith("device:"):
+        if isinstance(value, str) and value.startswith("device:") and not isfile(value):  # noqa: PTH113
             return cls(device=value.removeprefix("device:"))
         parts = list(value) if isinstance(value, list | tuple) else [value]
         if 0 < len(parts) <= MOST_CHANNELS and all(isinstance(part, str | PathLike) for part in parts):
@@ -44,8 +47,9 @@ class Recording:
 class AudioSource(Source):
     """Read one multichannel file, one file for each microphone, a device, a pipe, or an array.
 
-    INPUT is a file or a list of files; `device:` with a number, part of a name or nothing; or `-` for raw PCM
-    on standard input. From Python it can also be a tuple of a (channel, sample) array and its rate.
+    INPUT is a file or a list of files; `device:` with a number, part of a name or nothing; or `-`. Standard
+    input is an audio file, unless SAMPLING_RATE, CHANNEL_COUNT or ENCODING is set: then it is raw PCM, and is
+    read live. From Python, INPUT can also be a tuple of a (channel, sample) array and its rate.
     """
 
     outputs = {"AUDIO": SampleFormat}
@@ -56,26 +60,24 @@ class AudioSource(Source):
     )
     SECONDS: Seconds | None = parameter(None, "Stop after this long; null for never.")
     SAMPLING_RATE: int | None = parameter(
-        None, "Of a device or a pipe; null for the device's own.", least=LOWEST_RATE, most=HIGHEST_RATE
+        None, "Of a device or raw PCM; null for the device's own.", least=LOWEST_RATE, most=HIGHEST_RATE
     )
     CHANNEL_COUNT: int | None = parameter(
-        None, "Of a device or a pipe; null for the device's own.", least=1, most=MOST_CHANNELS
+        None, "Of a device or raw PCM; null for the device's own.", least=1, most=MOST_CHANNELS
     )
-    ENCODING: Encoding = parameter("pcm16", "Of a pipe.")
+    ENCODING: Encoding | None = parameter(None, "Of raw PCM; null for pcm16.")
     RECORD: Path | None = parameter(None, "A new WAV file that keeps all that was read.")
 
     def negotiate(self) -> SampleFormat:
-        self.reader = self._choose()
         name, rate, channels = self.reader.name, self.reader.rate, self.reader.channels
         if self.SAMPLING_RATE not in (None, rate):
             raise ParameterError(
                 "SAMPLING_RATE", f"is {self.SAMPLING_RATE}, but {name} has {rate}; use a Resample node"
             )
-        self.files_read, self.files_written, self.pace = (
-            self.INPUT.paths,
-            [self.RECORD] if self.RECORD else [],
-            self.reader.pace,
-        )
+        self.files_read = [
+            Path("/dev/stdin") if path == STANDARD_INPUT else path for path in self.INPUT.paths
+        ]
+        self.files_written, self.pace = [self.RECORD] if self.RECORD else [], self.reader.pace
         self.expected_duration = min(filter(None, [self.reader.length / rate, self.SECONDS]), default=None)
         self._left = round(self.SECONDS * rate) if self.SECONDS else None
         self._copy = ToFiles(Take([self.RECORD]), rate, channels, "float32") if self.RECORD else None
@@ -87,11 +89,15 @@ class AudioSource(Source):
             )
         return SampleFormat(rate, len(self.CHANNELS), f"{name} (taking {', '.join(map(str, self.CHANNELS))})")
 
-    def _choose(self) -> Reader:
+    @cached_property
+    def reader(self) -> Reader:
+        """Made once, since a pipe cannot be read again."""
         if self.INPUT.device is not None:
             return DeviceReader(self.INPUT.device, self.SAMPLING_RATE, self.CHANNEL_COUNT)
-        if self.INPUT.paths == (Path("-"),):
-            return PipeReader(self.SAMPLING_RATE, self.CHANNEL_COUNT, self.ENCODING)
+        if self.INPUT.paths == (STANDARD_INPUT,) and (
+            self.SAMPLING_RATE or self.CHANNEL_COUNT or self.ENCODING
+        ):
+            return PipeReader(self.SAMPLING_RATE, self.CHANNEL_COUNT, self.ENCODING or "pcm16")
         return self.INPUT.reader or (
             ArrayReader(*self.INPUT.array) if self.INPUT.array else FileReader(self.INPUT.paths)
         )

@@ -4,10 +4,9 @@ import os
 import select
 import sys
 
-import numpy as np
-
 from flowbss.arrays import Audio
 from flowbss.errors import FlowbssError, InputError
+from flowbss.io.pcm import Pcm
 from flowbss.io.readers import Reader
 from flowbss.io.wav import WIDTHS, Encoding, encode
 
@@ -22,21 +21,23 @@ class PipeReader(Reader):
                 "or AudioSource's SAMPLING_RATE and CHANNEL_COUNT."
             )
         super().__init__("standard input", rate, channels, 0)
-        self._encoding, self._bytes, self._stopped = encoding, b"", False
+        self._pcm = Pcm(channels, "float" if encoding == "float32" else "signed", WIDTHS[encoding])
+        self._bytes, self._stopped = b"", False
 
     def _next(self, count: int) -> Audio:
-        width, pipe = WIDTHS[self._encoding], sys.stdin.fileno()
-        while len(self._bytes) < width * self.channels and not self._stopped:
+        stride, pipe = self._pcm.stride, sys.stdin.fileno()
+        while len(self._bytes) < stride and not self._stopped:
             if os.name != "posix" or select.select([pipe], [], [], 0.1)[0]:
-                data = os.read(pipe, count * width * self.channels)
+                data = os.read(pipe, count * stride - len(self._bytes))
                 self._bytes, self._stopped = self._bytes + data, self._stopped or not data
-        if not self._position and self._bytes.startswith(b"RIFF"):
-            raise InputError("Standard input starts like a WAV file, but should be raw PCM: arecord -t raw.")
-        whole = len(self._bytes) - len(self._bytes) % (width * self.channels)
-        data, self._bytes = self._bytes[:whole], self._bytes[whole:]
-        words = np.pad(np.frombuffer(data, np.uint8).reshape(-1, width), ((0, 0), (4 - width, 0)))
-        samples = words.view("<f4") if self._encoding == "float32" else words.view("<i4") / 2**31
-        return samples.reshape(-1, self.channels).T
+        if not self._position and self._bytes.startswith((b"RIFF", b"RF64")):
+            raise InputError(
+                "Standard input starts like a WAV file, but should be raw PCM: arecord -t raw.\n"
+                "For a finished recording, give no rate or channels: flowbss separate - -o DIR."
+            )
+        block = self._pcm.decode(self._bytes)
+        self._bytes = self._bytes[block.shape[1] * stride :]
+        return block
 
     def stop(self) -> None:
         self._stopped = True

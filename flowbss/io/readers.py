@@ -1,7 +1,9 @@
 """Reading a recording block by block, from an array or from files."""
 
+import reprlib
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from contextlib import ExitStack
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Literal
@@ -10,10 +12,10 @@ import numpy as np
 
 from flowbss.arrays import Array, Audio
 from flowbss.errors import FlowbssError, InputError
-from flowbss.io.sound_file import SoundFileReader
-from flowbss.limits import HIGHEST_RATE, LOWEST_RATE, MOST_CHANNELS
+from flowbss.io.audio_file import AudioFile
+from flowbss.io.spool import name_of, spool_pipes
+from flowbss.limits import LOUDEST, require_format
 
-LOUDEST = 1e15  # sums of such samples still fit float32
 MOST_LENGTH_GAP = 0.5  # seconds, between the files of one recording
 
 
@@ -28,12 +30,7 @@ class Reader(ABC):
     """Why the stream ended early."""
 
     def __init__(self, name: str, rate: int, channels: int, length: int) -> None:
-        if not LOWEST_RATE <= rate <= HIGHEST_RATE:
-            raise InputError(
-                f"{name} has a rate of {rate} Hz; flowbss takes {LOWEST_RATE} to {HIGHEST_RATE} Hz."
-            )
-        if channels > MOST_CHANNELS:
-            raise InputError(f"{name} has {channels} channels; flowbss takes {MOST_CHANNELS} at most.")
+        require_format(name, rate, channels)
         self.name, self.rate, self.channels, self.length = name, rate, channels, length
         self._position = 0
 
@@ -48,13 +45,20 @@ class Reader(ABC):
                 raise InputError(f"{self.name} holds no audio.")
             return None
         if not max(block.max(), -block.min()) < LOUDEST:
-            sample, channel = np.argwhere(~(np.abs(block.T) < LOUDEST))[0]
-            raise InputError(
-                f"{self.name}: channel {channel + 1} is {block[channel, sample]:.3g} at "
-                f"{(self._position + sample) / self.rate:.3f} s, which is no audio sample."
-            )
+            raise self._unusable(block)
         self._position += block.shape[1]
         return np.array(block, np.float32, order="C")
+
+    def _unusable(self, block: Audio) -> InputError:
+        sample, channel = np.argwhere(~(np.abs(block.T) < LOUDEST))[0]
+        value = block[channel, sample]
+        advice = (
+            f"which is too large to compute with. Scale the audio to below {LOUDEST:g}, or best to ±1."
+            if np.isfinite(value)
+            else "which is no audio sample. Repair it or cut it out."
+        )
+        time = (self._position + sample) / self.rate
+        return InputError(f"{self.name}: channel {channel + 1} is {value:.3g} at {time:.3f} s, {advice}")
 
     def stop(self) -> None:  # noqa: B027
         """End a live stream after what has arrived. A signal handler may call this."""
@@ -68,20 +72,26 @@ def _as_audio(audio: object) -> Array:
         array = np.atleast_2d(np.asarray(audio))
     except ValueError:
         raise InputError("The audio's channels differ in length.") from None
+    if array.dtype.kind in "OSU":
+        raise InputError(f"The audio should be an array of numbers, but is {reprlib.repr(audio)}.")
     if array.ndim != 2 or array.dtype.kind not in "fiu":
         raise InputError(f"The audio should be real (channel, sample), but is {array.dtype} {array.shape}.")
     return array
 
 
 def _as_rate(rate: object) -> int:
-    if not (isinstance(rate, Real) and float(rate).is_integer()):
-        raise InputError(f"The sample rate should be a whole number of hertz, but is {rate!r}.")
-    return int(float(rate))
+    rate = rate.item() if isinstance(rate, np.ndarray) and not rate.ndim else rate  # as np.load gives it
+    if isinstance(rate, Integral):
+        return int(rate)
+    if isinstance(rate, Real) and float(rate).is_integer():
+        return int(float(rate))
+    raise InputError(f"The sample rate should be a whole number of hertz, but is {reprlib.repr(rate)}.")
 
 
 def _as_floats(block: Array) -> Audio:
+    """Integers are scaled to ±1, as they would be in a WAV file."""
     if block.dtype.kind == "f":
-        return block
+        return block.astype(np.promote_types(block.dtype, np.float32), copy=False)
     if block.itemsize == 8:  # Python's own integers: no recorder has such a full scale
         return block.astype(np.float64)
     return block / 2.0 ** (8 * block.itemsize - 1) - (block.dtype.kind == "u")
@@ -89,10 +99,14 @@ def _as_floats(block: Array) -> Audio:
 
 class ArrayReader(Reader):
     def __init__(self, audio: object, rate: object) -> None:
+        if isinstance(audio, Real) and isinstance(rate, np.ndarray | list):
+            raise InputError("The audio should come first, and then its rate.")
         self._audio = _as_audio(audio)
         shape = self._audio.shape
         if shape[0] > shape[1] > 0:
             raise InputError(f"The audio's shape {shape} looks like (sample, channel). Pass audio.T instead.")
+        if not self._audio.size:
+            raise InputError(f"The audio is empty: its shape is {shape}.")
         super().__init__("the audio", _as_rate(rate), *shape)
 
     def _next(self, count: int) -> Audio:
@@ -107,7 +121,7 @@ class PushedReader(Reader):
     def __init__(self, rate: object, channels: int) -> None:
         if not (isinstance(channels, Integral) and channels > 0):
             raise InputError(f"The number of channels should be a whole number above 0, but is {channels!r}.")
-        super().__init__("the stream", _as_rate(rate), channels, 0)
+        super().__init__("the stream", _as_rate(rate), int(channels), 0)
         self._block: Array = np.empty((channels, 0))
 
     @property
@@ -121,8 +135,10 @@ class PushedReader(Reader):
     def put(self, block: object) -> None:
         block = _as_audio(block)
         if len(block) != self.channels:
+            turned = block.shape[1] == self.channels
             raise InputError(
                 f"A block should be (channel, sample) with {self.channels} channels, but is {block.shape}."
+                + " That looks like (sample, channel). Pass block.T instead." * turned
             )
         self._block = block
 
@@ -132,25 +148,45 @@ class PushedReader(Reader):
 
 
 class FileReader(Reader):
-    """One file, or one for each microphone."""
+    """One file, or one for each microphone. `length` is what they really hold.
+
+    A pipe, or `-` for standard input, is read to its end when this is made.
+    """
 
     def __init__(self, paths: Sequence[Path]) -> None:
-        self._files = [SoundFileReader(path) for path in paths]
-        shortest, *_, longest = sorted(self._files * 2, key=lambda file: file.length)
+        self._closing = ExitStack()
+        try:
+            copies = spool_pipes(paths, self._closing)
+            self._files = [AudioFile(copies.get(path, path), name_of(path)) for path in paths]
+            names = [name_of(path) for path in paths]
+            name = " + ".join(names if len(names) <= 4 else [names[0], "...", names[-1]])
+            super().__init__(name, self._common_rate(), sum(file.channels for file in self._files), 0)
+            self.length = self._common_length()  # last, since it may take a pass through the files
+        except BaseException:
+            self._closing.close()
+            raise
+
+    def _common_rate(self) -> int:
         first = self._files[0]
         for file in self._files:
             if file.rate != first.rate:
                 raise InputError(
-                    f"{first.path} is at {first.rate} Hz and {file.path} at {file.rate} Hz. "
+                    f"{first.name} is at {first.rate} Hz and {file.name} at {file.rate} Hz. "
                     "The microphones of one recording must share a clock."
                 )
-        if longest.length - shortest.length > MOST_LENGTH_GAP * first.rate:
+        return first.rate
+
+    def _common_length(self) -> int:
+        shortest, *_, longest = sorted(self._files * 2, key=lambda file: file.length)
+        if not shortest.length:
+            raise InputError(f"{shortest.name} holds no audio.")
+        if longest.length - shortest.length > MOST_LENGTH_GAP * self.rate:
             raise InputError(
-                f"{shortest.path} lasts {shortest.length / first.rate:.1f} s and {longest.path} "
-                f"{longest.length / first.rate:.1f} s, so they are not the microphones of one recording."
+                f"{shortest.name} lasts {shortest.length / self.rate:.1f} s and {longest.name} "
+                f"{longest.length / self.rate:.1f} s. The microphones of one recording must start and end "
+                "together. For separate recordings, run once for each."
             )
-        channels = sum(file.channels for file in self._files)
-        super().__init__(" + ".join(map(str, paths)), first.rate, channels, longest.length)
+        return longest.length
 
     def _next(self, count: int) -> Audio:
         blocks = [file.read(count) for file in self._files]
@@ -162,3 +198,4 @@ class FileReader(Reader):
     def close(self) -> None:
         for file in self._files:
             file.close()
+        self._closing.close()

@@ -1,63 +1,82 @@
-"""One audio file, read through libsndfile, with its failures put into plain words."""
+"""Decoding through libsndfile, and noticing the damage that it passes over."""
 
-import warnings
-from contextlib import ExitStack
+import os
+import re
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-import numpy as np
+import soundfile
 
 from flowbss.arrays import Audio
-from flowbss.errors import FlowbssWarning, InputError
+from flowbss.io.decoder import BLOCK, Decoder, Extent
+
+UNKNOWN_LENGTH = (1 << 63) - 1
+MOST_UNREAD = 4096  # bytes at the end of a file, for tags and padding
+_STREAMS = ("FLAC", "OGG", "MP3")
+_PLAIN = re.compile(r"(WAV|WAVEX|RF64|W64|AIFF|AU|CAF) (PCM_\w+|FLOAT|DOUBLE)")
+_LOGGED_SIZE = re.compile(r"^ *(?:data|SSND|Data Size|riff) *: (\d+) \(should be (\d+)\)", re.MULTILINE)
 
 
-class SoundFileReader:
+class SoundFileDecoder(Decoder):
+    """Raises soundfile.LibsndfileError for a file that libsndfile does not know."""
+
     def __init__(self, path: Path) -> None:
-        self.path = path
-        self._closing = ExitStack()
-        self._file: Any = None
-        self._position = 0
-        self._broken = False
-        with self._closing:
-            file = self._open()
-            self.rate: int = file.samplerate
-            self.channels: int = file.channels
-            self.length: int = file.frames
+        self._path = path
+        with self._opened() as (file, _):
+            self.rate, self.channels = file.samplerate, file.channels
+            self._stated, self._format, self._log = file.frames, file.format, file.extra_info
+            self._plain = bool(_PLAIN.fullmatch(f"{file.format} {file.subtype}"))
 
-    def _open(self) -> Any:
-        import soundfile
+    @contextmanager
+    def _opened(self) -> Iterator[tuple[Any, int]]:
+        # By descriptor, so that the content alone decides the format. A Python file would do that too, but
+        # is read through callbacks, which swallow Ctrl-C.
+        with self._path.open("rb", buffering=0) as raw, soundfile.SoundFile(os.dup(raw.fileno())) as file:
+            file.seekable = lambda: False  # or soundfile seeks around each read, which garbles MP3
+            yield file, raw.fileno()
 
-        try:
-            # Opened here, so that the system names the fault and the content alone decides the format.
-            raw = self._closing.enter_context(self.path.open("rb", buffering=0))
-            if not self.path.stat().st_size:
-                raise InputError(f"{self.path} is empty.")
-            file = self._closing.enter_context(soundfile.SoundFile(raw.fileno(), closefd=False))
-        except OSError as error:
-            raise InputError(f"{self.path} cannot be read: {error.strerror}.") from None
-        except soundfile.LibsndfileError:
-            raise InputError(
-                f"{self.path} is not audio that flowbss can read. Convert it to WAV or FLAC."
-            ) from None
-        file.seekable = lambda: False  # or soundfile seeks around each read, which garbles MP3
-        return file
+    def _decoded(self, file: Any) -> Iterator[Audio]:
+        left = file.frames  # asked for more, the FLAC decoder takes a closing tag for damage
+        kind = "float64" if file.subtype == "DOUBLE" else "float32"
+        while left > 0 and len(block := file.read(min(left, BLOCK), kind, always_2d=True)):
+            left -= len(block)
+            yield block.T
 
-    def read(self, count: int) -> Audio:
-        """Fewer than `count` samples only at the end."""
-        import soundfile
+    def blocks(self) -> Generator[Audio]:
+        with self._opened() as (file, _), suppress(soundfile.LibsndfileError):
+            yield from self._decoded(file)
 
-        self._file = self._open() if self._file is None else self._file
-        block = np.empty((0, self.channels), np.float32)
-        try:
-            block = block if self._broken else self._file.read(count, "float32", always_2d=True)
-        except soundfile.LibsndfileError:
-            self._broken = True
-            message = (
-                f"{self.path} is damaged after {self._position / self.rate:.1f} s; the rest is left out."
-            )
-            warnings.warn(message, FlowbssWarning, stacklevel=2)
-        self._position += len(block)
-        return block.T
+    def measure(self) -> Extent:
+        cut = "lacks an end-of-stream" in self._log or any(
+            int(stated) > int(found) + 1 for stated, found in _LOGGED_SIZE.findall(self._log)
+        )
+        if self._plain:  # libsndfile has held the length to the file's size
+            return self._cut_short(self._stated) if cut else Extent(self._stated)
+        length, promised = 0, self._promised()
+        with self._opened() as (file, descriptor):
+            try:
+                for block in self._decoded(file):
+                    length += block.shape[1]
+            except soundfile.LibsndfileError:
+                return self._cut_short(length, promised)
+            unread = os.fstat(descriptor).st_size - os.lseek(descriptor, 0, os.SEEK_CUR)
+        if cut or length < promised:
+            return self._cut_short(length, promised)
+        # Sound is left in files that were joined end to end, and in an MP3 whose length was guessed too low.
+        return Extent(length, stops_early=self._format in _STREAMS and unread > MOST_UNREAD)
 
-    def close(self) -> None:
-        self._closing.close()
+    def _promised(self) -> int:
+        """The length, if the file states it and libsndfile has not merely guessed it; otherwise 0."""
+        stated = _mp3_states_length(self._path) if self._format == "MP3" else self._format in _STREAMS
+        return self._stated if stated and self._stated != UNKNOWN_LENGTH else 0
+
+
+def _mp3_states_length(path: Path) -> bool:
+    """It does in a first frame that is marked Xing or Info, after any ID3 tag."""
+    with path.open("rb") as file:
+        tag = file.read(10)
+        size = sum(byte << 7 * place for place, byte in enumerate(reversed(tag[6:])))
+        file.seek(10 + size if tag.startswith(b"ID3") else 0)
+        return bool(re.search(rb"Xing|Info", file.read(64)))
