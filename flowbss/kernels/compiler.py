@@ -1,17 +1,30 @@
 """The one set of options that every kernel is compiled with."""
 
+import logging
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
+
+from flowbss.kernels.cache import checked_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
     """Compile at the first call, without the GIL, and keep the machine code for later runs."""
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # neither the package nor the home folder is writable
-        return cast(Function, numba.njit(**options)(function))
+        compiled._cache = checked_cache(function)  # where cache=True would put numba's own
+    except (RuntimeError, ValueError, OSError):  # neither the package nor the home folder is writable
+        _explain_the_wait()
+    return cast(Function, compiled)
+
+
+@cache
+def _explain_the_wait() -> None:
+    logging.getLogger("flowbss").info(
+        "There is nowhere to keep compiled code, so every run starts slowly. "
+        "Set NUMBA_CACHE_DIR to a folder that you can write to."
+    )
