@@ -48,8 +48,8 @@ class FileSink(Node):
             raise ParameterError("OUTPUT", f"is {path}, but should be a file ending in .wav, .flac or .ogg")
         if problem := obstacle(kind, given.rate, given.channels):
             raise ParameterError("OUTPUT", f"cannot be {path}: {problem}. Write a .wav file")
-        self.files_written = [path]
         files = Drafts([path]) if self.pace == "file" else Take([path])
+        self.files_written = files.touched()
         return ToFiles(files, given.rate, given.channels, self.ENCODING, kind)
 
     def open(self) -> None:

@@ -41,8 +41,8 @@ class Sink(Node):
     """Write each source to a file or a pipe, or hand the samples back to Python.
 
     A source is one channel, unless a node upstream gives it several, as SoftMask does for stereo; the array
-    is then (source, channel, sample). The files take their names only once the whole run has succeeded.
-    Those of a device or a pipe have them from the start, and never replace others.
+    is then (source, channel, sample). The files appear only once the whole run has succeeded, and replace
+    an earlier set as a whole. Those of a device or a pipe are there from the start, and replace nothing.
     """
 
     inputs = {"INPUT": SampleFormat}
@@ -82,8 +82,9 @@ class Sink(Node):
             return ToPipe(self.ENCODING)
         if problem := obstacle(self.FORMAT, given.rate, given.width):
             raise ParameterError("FORMAT", f"cannot be {self.FORMAT}: {problem}. Use wav")
-        self.files_written = [place / f"{self.NAME}_{k + 1}.{self.FORMAT}" for k in range(sources)]
-        files = Drafts(self.files_written) if self.pace == "file" else Take(self.files_written)
+        paths = [place / f"{self.NAME}_{k + 1}.{self.FORMAT}" for k in range(sources)]
+        files = Drafts(paths, self.NAME) if self.pace == "file" else Take(paths, self.NAME)
+        self.files_written = files.touched()
         return ToFiles(files, given.rate, given.width, self.ENCODING, self.FORMAT)
 
     def open(self) -> None:

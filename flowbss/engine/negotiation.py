@@ -1,5 +1,6 @@
 """Passing formats downstream, and finding where they disagree."""
 
+import os
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -154,8 +155,10 @@ def require_distinct_files(steps: list[Checked]) -> None:
 
 
 def _identity(path: Path) -> object:
+    """The same for every name of a file, through links of either kind. `-` is standard input."""
+    real = Path(os.path.realpath(path))
     try:
-        status = path.stat()
+        status = os.fstat(0) if path == Path("-") else real.stat()
     except OSError:
-        return path.absolute()
+        return real
     return status.st_dev, status.st_ino

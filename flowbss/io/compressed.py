@@ -5,7 +5,8 @@ from contextlib import suppress
 from typing import BinaryIO, Literal
 
 from flowbss.arrays import Audio
-from flowbss.io.wav import SOFTWARE, WIDTHS, Encoding, count_clipped, integers
+from flowbss.io.marks import SOFTWARE
+from flowbss.io.wav import WIDTHS, Encoding, count_clipped, integers
 
 Codec = Literal["flac", "ogg"]
 PORTION = 1 << 13  # samples; Vorbis lays a whole write out on the stack, and overflows it
@@ -39,7 +40,7 @@ class CompressedWriter:
         self._sound = soundfile.SoundFile(
             file.fileno(), "w", rate, channels, subtype, format=codec, closefd=False
         )
-        self._sound.software = SOFTWARE
+        self._sound.software = f"{SOFTWARE} {codec}"
 
     def write(self, audio: Audio) -> None:
         self.samples += audio.shape[1]

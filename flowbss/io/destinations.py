@@ -116,6 +116,7 @@ class ToFiles(Destination):
         with writing(self._files.folder):
             for writer in self._writers:
                 writer.end()
+            self._files.sync()
         self._unsaved = 0
 
     def _save(self) -> None:

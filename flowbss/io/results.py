@@ -1,6 +1,8 @@
 """Result files: those that appear whole or not at all, and those of a take that cannot be repeated."""
 
-import secrets
+import errno
+import os
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import count
@@ -8,40 +10,73 @@ from pathlib import Path
 from typing import BinaryIO
 
 from flowbss.errors import FlowbssError, InputError
+from flowbss.io.locks import is_in_use, mark_in_use
+from flowbss.io.marks import is_ours
+from flowbss.io.workspace import Workspace
+
+_NUMBERED = r"_[1-9][0-9]*\.(wav|flac|ogg)"
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT)
 
 
 @contextmanager
 def writing(folder: Path, failure: type[FlowbssError] = FlowbssError) -> Iterator[None]:
-    """Turns the system's complaints into our own error."""
+    """Turns the system's complaints into our own error. A full disk is never the input's fault."""
     try:
         yield
     except OSError as error:
+        failure = FlowbssError if error.errno in _NO_ROOM else failure
         raise failure(f"Cannot write to {folder}: {error.strerror}.") from None
 
 
-class _Files:
-    """New files in one folder."""
+def _matching(folder: Path, pattern: str) -> list[Path]:
+    try:
+        # Resolved, since new/.. cannot be listed until new is made.
+        names = sorted(path.name for path in Path(os.path.realpath(folder)).iterdir())
+    except (OSError, ValueError):
+        return []
+    return [folder / name for name in names if re.fullmatch(pattern, name)]
 
-    def __init__(self, paths: Sequence[Path]) -> None:
-        self.paths, self.folder = paths, paths[0].parent
+
+class _Files:
+    """New files in one folder: the set `series`_1, `series`_2 and so on, or else a single file."""
+
+    def __init__(self, paths: Sequence[Path], series: str | None = None) -> None:
+        self.paths, self.folder, self._series = paths, paths[0].parent, series
         self.files: list[BinaryIO] = []
+        self._workspace = Workspace(self.folder, series or paths[0].name)
         self._made: list[Path] = []
 
-    def _first_name(self, path: Path) -> Path:
-        raise NotImplementedError
+    def touched(self) -> list[Path]:
+        """All that may be made, replaced or removed."""
+        return [*self.paths, self._workspace.path]
 
     def open(self) -> None:
         with writing(self.folder, InputError):
-            if self.folder.exists() and not self.folder.is_dir():
-                raise InputError(
-                    f"{self.folder} is a file. The output is a folder, with a file for each source."
-                )
-            self._made = [folder for folder in (self.folder, *self.folder.parents) if not folder.exists()]
-            self.folder.mkdir(parents=True, exist_ok=True)
+            folders = (self.folder, *self.folder.parents)
+            for folder in folders:
+                if os.path.lexists(folder) and not folder.is_dir():
+                    kind = "a file" if folder.exists() else "a broken link"
+                    raise InputError(f"{folder} is {kind}, but should be a folder to put the results in.")
+            self._made = [folder for folder in folders if not folder.exists()]
+            if not self._workspace.enter():
+                raise self._busy()
             for path in self.paths:
                 if path.is_dir():
                     raise InputError(f"{path} is a folder, where a result should go.")
-                self.files.append(self._first_name(path).open("xb"))
+            self._create()
+
+    def _create(self) -> None:
+        raise NotImplementedError
+
+    def _busy(self) -> InputError:
+        place = self.folder if self._series else self.paths[0]
+        return InputError(f"Another run is writing to {place}. Wait for it, or choose another output.")
+
+    def sync(self) -> None:
+        """Some file systems admit only now that they are full."""
+        for file in self.files:
+            file.flush()
+            os.fsync(file.fileno())
 
     def _close(self, remove: bool) -> None:
         for file in self.files:
@@ -49,37 +84,72 @@ class _Files:
                 file.close()
             if remove:
                 Path(file.name).unlink(missing_ok=True)
+        self._workspace.leave()
         for folder in self._made:
             with suppress(OSError):  # it goes only if it is empty
                 folder.rmdir()
 
 
 class Drafts(_Files):
-    """They bear hidden names until `publish`, and are removed if that never comes."""
+    """They are hidden until `publish`, and are removed if that never comes. They replace only our own."""
 
-    def _first_name(self, path: Path) -> Path:
-        return path.with_name(f".{path.name}.{secrets.token_hex(4)}.part")
+    def touched(self) -> list[Path]:
+        return [*super().touched(), *self._earlier()]
+
+    def _earlier(self) -> list[Path]:
+        """The results that these replace: an earlier set in any format and of any size, and its report."""
+        found = list(self.paths)
+        if self._series:
+            found += _matching(self.folder, rf"{re.escape(self._series)}{_NUMBERED}|report\.html")
+        return [
+            path for path in dict.fromkeys(found) if is_ours(Path(os.path.realpath(self.folder), path.name))
+        ]
+
+    def _replaceable(self) -> list[Path]:
+        earlier = self._earlier()
+        if any(map(is_in_use, earlier)):
+            raise self._busy()
+        for path in self.paths:
+            if os.path.lexists(path) and path not in earlier and not self._is_placeholder(path):
+                raise InputError(
+                    f"{path} exists, and is not as flowbss wrote it, so it will not be replaced. "
+                    "Move it, or choose another output."
+                )
+        return earlier
+
+    def _is_placeholder(self, path: Path) -> bool:
+        """As mktemp makes one."""
+        return not self._series and path.is_file() and not path.is_symlink() and not path.stat().st_size
+
+    def _create(self) -> None:
+        self._replaceable()
+        for _ in self.paths:
+            self.files.append(self._workspace.draft())
 
     def publish(self, order: Sequence[int]) -> None:
         """`order` says which file gets each name."""
         with writing(self.folder):
             for file in self.files:
                 file.close()
-            for index, path in zip(order, self.paths, strict=True):
-                Path(self.files[index].name).replace(path)
-        self.files = []
+            drafts = [Path(self.files[index].name) for index in order]
+            self._workspace.publish(dict(zip(self.paths, drafts, strict=True)), self._replaceable())
 
     def close(self, empty: bool) -> None:
-        self._close(remove=True)
+        self._close(remove=False)  # the workspace knows which of its files are still needed
 
 
 class Take(_Files):
     """They bear their names from the start, replace nothing, and stay whatever happens."""
 
-    def _first_name(self, path: Path) -> Path:
-        if path.exists():
-            raise InputError(f"{path} exists, and a live take never replaces a file. Choose another output.")
-        return path
+    def _create(self) -> None:
+        for path in self.paths:
+            if os.path.lexists(path):
+                raise InputError(
+                    f"{path} exists, and a live take never replaces a file. Choose another output."
+                )
+            self.files.append(path.open("xb"))
+            mark_in_use(self.files[-1])
+        self._workspace.leave()  # now, so that a killed take leaves nothing but its sound
 
     def publish(self, order: Sequence[int]) -> None:
         """They are in place."""
@@ -90,6 +160,6 @@ class Take(_Files):
 
 def folder_for_take(folder: Path) -> Path:
     """This folder, or if it holds a take, the first free one of take_2, take_3 and so on within it."""
-    if not any(folder.glob("source_*.wav")) and not (folder / "mixture.wav").exists():
+    if not _matching(folder, rf"source{_NUMBERED}|mixture\.wav"):
         return folder
-    return next(path for number in count(2) if not (path := folder / f"take_{number}").exists())
+    return next(path for number in count(2) if not os.path.lexists(path := folder / f"take_{number}"))

@@ -10,11 +10,11 @@ from typing import BinaryIO, Literal
 import numpy as np
 
 from flowbss.arrays import Array, Audio
+from flowbss.io.marks import SOFTWARE
 
 Encoding = Literal["float32", "pcm16", "pcm24"]
 LARGEST_RIFF = 0xFFFFFFFF
 WIDTHS = {"float32": 4, "pcm16": 2, "pcm24": 3}
-SOFTWARE = "flowbss"  # in every file's metadata, so that a later run can tell it from the user's own
 
 
 def integers(audio: Audio, encoding: Encoding) -> Array:
