@@ -2,21 +2,27 @@ from typing import Annotated
 
 import typer
 
+from flowbss.cli.options import GRAPH_HELP
 from flowbss.cli.tables import print_table
 from flowbss.errors import InputError
 
 
 def graphs(
-    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="The graph to print.")] = None,
+    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help=GRAPH_HELP)] = None,
+    svg: Annotated[bool, typer.Option("--svg", help="Print its diagram, as SVG.")] = False,
 ) -> None:
-    """List the shipped graphs, or print one to copy and edit."""
-    from flowbss.engine.document import read_document, shipped_graphs
-    from flowbss.engine.faults import find, unknown
+    """List the shipped graphs, print one to copy and edit, or draw one."""
+    from flowbss.engine.document import locate, read_document, shipped_graphs
+    from flowbss.engine.graph_text import read_text
 
-    shipped = shipped_graphs()
+    if name is None and svg:
+        raise InputError("Name the graph to draw, as in: flowbss graphs separate --svg > separate.svg")
     if name is None:
-        print_table([(each, read_document(path).description) for each, path in shipped.items()])
-    elif found := find(name, shipped):
-        print(shipped[found].read_text(encoding="utf-8"), end="")
+        print_table([(each, read_document(path).description) for each, path in shipped_graphs().items()])
+    elif svg:
+        from flowbss.engine.graph import outline, read_graph
+        from flowbss.report.diagram import diagram
+
+        typer.echo(diagram(name, outline(read_graph(name)), {}).encode())  # UTF-8, whatever the terminal has
     else:
-        raise InputError(unknown("graph", name, shipped))
+        typer.echo(read_text(locate(name), name).encode(), nl=False)

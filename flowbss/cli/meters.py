@@ -34,7 +34,8 @@ class Meters:
             ("microphone", self._source.outlets[0].queues[0]),
             ("source", self._sink.queues[0]),
         ):
-            self._peaks[name], queue.watcher = np.zeros(queue.format.channels), partial(self._hear, name)
+            self._peaks[name] = np.zeros(queue.format.channels)
+            queue.watchers.append(partial(self._hear, name))
         self._show, self._drawn = show, -math.inf
         self._marks = [(time.monotonic(), time.process_time())]
 

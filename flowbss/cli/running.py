@@ -3,12 +3,19 @@
 import signal
 import sys
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
+from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
 
 if TYPE_CHECKING:
     from flowbss.engine.scheduler import Progress, Scheduler
+
+WithReport = Annotated[
+    bool, typer.Option("--report", help="Also write report.html, a page to see and hear the result.")
+]
 
 
 @contextmanager
@@ -36,11 +43,14 @@ def _on_signals(handler: Callable[..., object]) -> None:
         signal.signal(number, handler)
 
 
-def run_graph(name: str, settings: Mapping[str, Any], args: Mapping[str, Any]) -> list[Path]:
-    """Gives the files that were written. A signal ends a live take in good order; a second one at once."""
+def _schedule(name: str, settings: Mapping[str, Any], args: Mapping[str, Any]) -> "Scheduler":
     from flowbss.engine.graph import read_graph, schedule
 
-    scheduler = schedule(read_graph(name).set(settings), args)
+    return schedule(read_graph(name).set(settings), args)
+
+
+def _run(scheduler: "Scheduler") -> dict[str, list[Path]]:
+    """Gives each node's files. A signal ends a live take in good order; a second one at once."""
 
     def stop(*_: object) -> None:
         if not scheduler.has_sound:
@@ -52,16 +62,41 @@ def run_graph(name: str, settings: Mapping[str, Any], args: Mapping[str, Any]) -
         _on_signals(stop)
     with _display(scheduler) as progress:
         results = scheduler.run(progress)
-    files = [path for result in results.values() if isinstance(result, list) for path in result]
+    return {name: result for name, result in results.items() if isinstance(result, list)}
+
+
+def _unless_stopped(scheduler: "Scheduler", files: list[Path]) -> list[Path]:
     if scheduler.stopped:
         announce(files)
         sys.exit(130)
     return files
 
 
+def run_graph(name: str, settings: Mapping[str, Any], args: Mapping[str, Any]) -> list[Path]:
+    """Gives the files that were written."""
+    scheduler = _schedule(name, settings, args)
+    return _unless_stopped(scheduler, [*chain(*_run(scheduler).values())])
+
+
+def run_and_report(name: str, settings: Mapping[str, Any], args: Mapping[str, Any]) -> list[Path]:
+    """As `run_graph`, with the report as the last file."""
+    from flowbss.report.notes import taking_notes
+    from flowbss.report.run import Report, require_extra
+
+    require_extra()
+    with taking_notes() as notes:
+        scheduler = _schedule(name, settings, args)
+        with closing(Report(name, args, scheduler, notes)) as report:
+            results = _run(scheduler)
+            report.write(results, ["flowbss", *sys.argv[1:]])
+    return _unless_stopped(scheduler, [*chain(*results.values()), report.path])
+
+
 def announce(files: list[Path]) -> None:
     """With no files, stdout may be carrying the sound."""
+    from flowbss.report.markup import readable
+
     if files:
-        print(f"Wrote {', '.join(map(str, files))}")
+        print(f"Wrote {', '.join(map(readable, files))}")
     else:
         print("Wrote no files.", file=sys.stderr)

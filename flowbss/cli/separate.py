@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from flowbss.cli.options import GRAPH_HELP, Settings, settings
-from flowbss.cli.running import announce, run_graph
+from flowbss.cli.running import WithReport, announce, run_and_report, run_graph
 
 
 def separate(
@@ -26,8 +26,9 @@ def separate(
         str | None, typer.Option(metavar="1,2", help="Use only these channels, counted from 1.")
     ] = None,
     changes: Settings = None,
+    report: WithReport = False,
 ) -> None:
     """Separate a recording into one file for each source."""
     args = {"input": inputs, "output": output} | ({} if sources is None else {"sources": sources})
     chosen = {} if channels is None else {"AudioSource.CHANNELS": channels}
-    announce(run_graph(graph, settings(changes) | chosen, args))
+    announce((run_and_report if report else run_graph)(graph, settings(changes) | chosen, args))

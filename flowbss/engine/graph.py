@@ -13,7 +13,7 @@ from flowbss.engine.node import Node
 from flowbss.engine.registry import node_types
 from flowbss.engine.scheduler import Scheduler
 from flowbss.engine.tree import Item
-from flowbss.engine.wiring import Wiring
+from flowbss.engine.wiring import Step, Wiring
 
 
 class Graph:
@@ -42,7 +42,7 @@ class Graph:
         """Run to the end of the input. Gives each sink's result by its node's name: an array, or paths."""
         return schedule(self, args).run()
 
-    def _checked(self, args: Mapping[str, Any], running: bool) -> list[Checked]:
+    def _checked(self, args: Mapping[str, Any], running: bool) -> tuple[Wiring, list[Checked]]:
         faults: list[Fault] = []
         here = Place(self._document.name)
         given = {name: Item(value, Place(f"arg {name}")) for name, value in args.items()}
@@ -58,7 +58,7 @@ class Graph:
             faults += faults_with_any_recording(steps)
         if faults:
             raise GraphError(faults)
-        return steps
+        return wiring, steps
 
 
 def read_graph(graph: str | Path, nodes: Iterable[type[Node]] = ()) -> Graph:
@@ -68,9 +68,19 @@ def read_graph(graph: str | Path, nodes: Iterable[type[Node]] = ()) -> Graph:
 
 def schedule(graph: Graph, args: Mapping[str, Any]) -> Scheduler:
     """Check the graph against these args and its recordings' formats, and make it ready to run."""
-    steps = graph._checked(args, running=True)
+    wiring, steps = graph._checked(args, running=True)
     negotiation = Negotiation(steps)
     if negotiation.faults:
         raise GraphError(negotiation.faults)
     require_distinct_files(negotiation.running)
-    return Scheduler(negotiation.running, negotiation.formats)
+    return Scheduler(negotiation.running, negotiation.formats, list(wiring.steps))
+
+
+def outline(graph: Graph) -> list[Step]:
+    """The steps of a faultless graph, in the order of its file. An arg with no default stays `$name`."""
+    graph._checked({}, running=False)
+    args = {
+        name: Item(f"${name}", item.place) if item.value is None else item
+        for name, item in graph._document.args.items()
+    }
+    return list(Wiring(graph._document, args, graph._types).steps.values())

@@ -15,7 +15,7 @@ class Queue:
 
     def __init__(self, format: Format, aligned: bool) -> None:
         self.format, self.aligned = format, aligned
-        self.watcher: Callable[[Array], None] | None = None
+        self.watchers: list[Callable[[Array], None]] = []
         self.position = 0
         self.waiting = 0
         self.ended = False
@@ -28,8 +28,8 @@ class Queue:
 
     def put(self, packet: Array) -> None:
         self._packets.append(packet)
-        if self.watcher:
-            self.watcher(packet)
+        for watcher in self.watchers:
+            watcher(packet)
         self.waiting += packet.shape[-1]
 
     def take(self, count: int) -> Array:

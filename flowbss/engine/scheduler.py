@@ -23,9 +23,11 @@ Progress = Callable[[float, float | None], None]
 
 
 class Scheduler:
-    def __init__(self, steps: list[Checked], formats: Mapping[Port, Format]) -> None:
+    def __init__(self, steps: list[Checked], formats: Mapping[Port, Format], order: list[str]) -> None:
         outlets = {port: Outlet(format) for port, format in formats.items()}
         self.stages: dict[str, Stage] = {}
+        self.steps = [each.step for each in sorted(steps, key=lambda each: order.index(each.step.name))]
+        """What the graph says of each stage, in the order of its file."""
         self.stopped = False
         for each in steps:
             step = each.step

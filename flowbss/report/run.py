@@ -1,0 +1,111 @@
+"""The report of one run: refused before it if it cannot be made, and written after it."""
+
+import os
+import secrets
+import time
+from collections.abc import Mapping, Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from flowbss.engine.scheduler import Scheduler
+from flowbss.errors import FlowbssError, InputError
+from flowbss.io.marks import is_ours
+from flowbss.report import copies
+from flowbss.report.notes import Notes
+from flowbss.report.tracks import Tracks
+
+NAME = "report.html"
+
+
+def require_extra() -> None:
+    try:
+        import_module("matplotlib")
+    except ImportError:
+        raise InputError(
+            "The report needs matplotlib. Install it with `pip install matplotlib`, "
+            "or with `pip install '.[report]'` in flowbss's checkout."
+        ) from None
+
+
+def _folder(results: Sequence[Path], args: Mapping[str, Any]) -> Path:
+    """The arg `output` if results lie within it, and otherwise the highest folder that gets any."""
+    if not results:
+        raise InputError(
+            "A report goes into the folder of the results, but this run writes no files. "
+            "Give the graph a folder as its output, or leave out --report."
+        )
+    for name, value in args.items():
+        if name.lower() == "output" and any(Path(str(value)) in path.parents for path in results):
+            return Path(value)
+    return min((path.parent for path in results), key=lambda folder: len(folder.resolve().parts))
+
+
+def _require_ours(path: Path) -> None:
+    if os.path.lexists(path) and not is_ours(path):
+        raise InputError(f"{path} exists, and flowbss did not write it. Move it, or choose another output.")
+
+
+def _replace(path: Path, text: str) -> None:
+    draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}.part")
+    try:
+        draft.write_text(text, encoding="utf-8")
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+class Report:
+    """Make it before the run, which it listens to. Then `write` it, and always `close` it."""
+
+    def __init__(self, graph: str, args: Mapping[str, Any], scheduler: Scheduler, notes: Notes) -> None:
+        self._graph, self._scheduler, self._notes = graph, scheduler, notes
+        stages = [scheduler.stages[step.name] for step in scheduler.steps]
+        self._writers = [stage for stage in stages if stage.queues and stage.node.files_written]
+        self.path = _folder([path for each in self._writers for path in each.node.files_written], args) / NAME
+        _require_ours(self.path)
+        copies.require_free(self.path.parent, [path for each in stages for path in each.node.files_read])
+        self._tracks = Tracks(self.path.parent, stages, self._writers)
+        self._start = time.perf_counter()
+
+    def write(self, results: Mapping[str, list[Path]], command: Sequence[str]) -> None:
+        """`results` has the files that each node wrote."""
+        from flowbss.report.page import page
+
+        seconds = time.perf_counter() - self._start
+        self._read_results(results)
+        try:
+            _require_ours(self.path)
+            self._publish_copies()
+            text = page(self._graph, self._scheduler, self._tracks, self._notes.kept, command, seconds)
+            _replace(self.path, text)
+        except (OSError, InputError) as error:
+            reason = f"{error.strerror}." if isinstance(error, OSError) else error
+            raise FlowbssError(f"The results are whole, but {self.path} was not written: {reason}") from None
+
+    def _read_results(self, results: Mapping[str, list[Path]]) -> None:
+        for writer in self._writers:
+            for path in results.get(writer.name, []):
+                try:
+                    self._tracks.read(path, writer)
+                except InputError as error:
+                    self._notes.add(f"A result is not shown, or not in full. {error}", warning=False)
+        for track in self._tracks.all:
+            track.end()
+
+    def _publish_copies(self) -> None:
+        tracks = self._tracks
+        named = {
+            "mixture" if each is tracks.mixture else f"track_{k}": each for k, each in enumerate(tracks.all)
+        }
+        whole = {}
+        for name, track in named.items():
+            if track.copy and not track.copy.size:
+                self._notes.add(f"{track.name} cannot be heard here: no copy of it could be written.", True)
+            elif track.copy:
+                whole[name] = track.copy
+        for name, address in copies.publish(whole, self.path.parent).items():
+            named[name].address = address
+
+    def close(self) -> None:
+        self._tracks.close()

@@ -1,0 +1,110 @@
+"""The things that a report lets one see and hear: the mixture, and each source."""
+
+import os
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import quote
+
+from flowbss.arrays import Audio
+from flowbss.engine.formats import SampleFormat
+from flowbss.engine.scheduler import PACKET
+from flowbss.engine.stage import Stage
+from flowbss.io.readers import FileReader
+from flowbss.report.copies import Copy
+from flowbss.report.spectrogram import ROWS, Spectrogram
+
+PLAYED_BY_BROWSERS = {".flac", ".mp3", ".ogg", ".opus", ".wav"}
+HIGHEST_SHOWN = 24_000  # hertz
+MOST_COLUMNS = 8192
+MOST_PIXELS = 4_000_000  # of all spectrograms together; each takes a byte of the page at worst
+
+
+@dataclass
+class Track:
+    name: str
+    detail: str
+    channels: slice
+    spectrogram: Spectrogram
+    copy: Copy | None
+    address: str = ""
+    """Where the page finds its sound."""
+
+    def hear(self, audio: Audio) -> None:
+        self.spectrogram.push(audio[self.channels])
+        if self.copy:
+            self.copy.write(audio[self.channels])
+
+    def end(self) -> None:
+        self.spectrogram.end()
+        if self.copy:
+            self.copy.end()
+
+
+def _relative(path: Path, folder: Path) -> str:
+    """By the names as given if it lies within the folder, and otherwise with links resolved."""
+    if path.is_relative_to(folder) and ".." not in path.relative_to(folder).parts:
+        return path.relative_to(folder).as_posix()
+    return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+
+
+def _width(writer: Stage) -> int:
+    return writer.queues[0].format.width
+
+
+class Tracks:
+    """They share a frequency axis, and the room in the page."""
+
+    def __init__(self, folder: Path, stages: Sequence[Stage], writers: Sequence[Stage]) -> None:
+        self._folder = folder
+        self.all: list[Track] = []
+        self.mixture: Track | None = None
+        formats = [stage.queues[0].format for stage in writers]
+        inputs = [stage for stage in stages if not stage.queues and stage.outlets and stage.outlets[0].queues]
+        heard = next((each for each in inputs if isinstance(each.outlets[0].format, SampleFormat)), None)
+        self.recording = (heard.outlets[0].format if heard else None) or formats[0]
+        self.top = min(HIGHEST_SHOWN, max(each.rate for each in [self.recording, *formats]) / 2)
+        count = 1 + sum(each.channels // each.width for each in formats)
+        self.columns = max(2, min(MOST_COLUMNS, MOST_PIXELS // (ROWS * count)))
+        if heard:
+            self.mixture = self._mixture(heard, stages, stereo=max(map(_width, writers)) > 1)
+            heard.outlets[0].queues[0].watchers.append(self.mixture.hear)
+
+    def _mixture(self, source: Stage, stages: Sequence[Stage], stereo: bool) -> Track:
+        """What the sources add up to. It is taken as it streams by, since a pipe cannot be read again."""
+        given = self.recording
+        numbers = getattr(source.node, "CHANNELS", None) or range(1, given.channels + 1)
+        chosen = [stage.node for stage in stages if type(stage.node).__name__ == "ReferenceChannel"]
+        first = min(getattr(chosen[0], "CHANNEL", 1), given.channels) - 1 if chosen and not stereo else 0
+        channels = slice(first, min(given.channels, first + 1 + stereo))
+        shown = numbers[channels]
+        detail = f"channel{'s' * (len(shown) > 1)} {' and '.join(map(str, shown))}"
+        return self._add("Mixture", detail, given.rate, channels, copied=True)
+
+    def _add(self, name: str, detail: str, rate: int, channels: slice, copied: bool) -> Track:
+        count = channels.stop - channels.start
+        copy = Copy(self._folder, rate, count) if copied else None
+        self.all.append(Track(name, detail, channels, Spectrogram(rate, count, self.top, self.columns), copy))
+        return self.all[-1]
+
+    def read(self, path: Path, writer: Stage) -> None:
+        """Add a track for each source in a result. Raises InputError if that is not audio."""
+        name, width, before = _relative(path, self._folder), _width(writer), len(self.all)
+        with closing(FileReader([path])) as reader:
+            alone = reader.channels <= width
+            linked = alone and reader.channels <= 2 and path.suffix.lower() in PLAYED_BY_BROWSERS
+            for first in range(0, reader.channels, width):
+                channels = slice(first, min(reader.channels, first + min(2, width)))
+                part = "" if alone else f", {'channel' if width == 1 else 'source'} {first // width + 1}"
+                detail = {1: "", 2: "stereo"}.get(width, f"2 of {width} channels")
+                track = self._add(name + part, detail, reader.rate, channels, copied=not linked)
+                track.address = quote(os.fsencode(name)) if linked else ""
+            while (block := reader.read(PACKET)) is not None:
+                for track in self.all[before:]:
+                    track.hear(block)
+
+    def close(self) -> None:
+        for track in self.all:
+            if track.copy:
+                track.copy.close()
