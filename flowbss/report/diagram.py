@@ -8,9 +8,8 @@ So no link passes behind a node, and a large graph grows only longer.
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from graphlib import TopologicalSorter
 from itertools import count
-
-import networkx
 
 from flowbss.engine.formats import Format
 from flowbss.engine.wiring import Port, Step
@@ -82,11 +81,20 @@ def _links(steps: Sequence[Step]) -> Iterator[tuple[Port, Step, str]]:
 
 
 def _ordered(steps: Sequence[Step]) -> list[Step]:
+    """Each after those that feed it: one that the last step feeds if possible, and else the file's next."""
     numbers = {step.name: number for number, step in enumerate(steps)}
-    graph: networkx.DiGraph[int] = networkx.DiGraph()
-    graph.add_nodes_from(numbers.values())
-    graph.add_edges_from((numbers[port.step], numbers[step.name]) for port, step, _ in _links(steps))
-    return [steps[number] for number in networkx.lexicographical_topological_sort(graph)]
+    feeders: dict[int, set[int]] = {number: set() for number in numbers.values()}
+    for port, step, _ in _links(steps):
+        feeders[numbers[step.name]].add(numbers[port.step])
+    sorter = TopologicalSorter(feeders)
+    sorter.prepare()
+    order, last, ready = [], -1, set[int]()
+    while ready := ready | set(sorter.get_ready()):
+        last = min([number for number in ready if last in feeders[number]] or ready)
+        ready.remove(last)
+        sorter.done(last)
+        order.append(steps[last])
+    return order
 
 
 class _Drawing:
@@ -175,7 +183,7 @@ class _Drawing:
         parts = [tag("rect", width=BOX, height=box.height, rx=6, class_="box")]
         if share is not None:
             parts += [
-                tag("path", d=f"M5 {box.height - 2.5}h{(BOX - 10) * share:.1f}", class_="bar"),
+                tag("path", d=f"M5 {box.height - 2.5}h{(BOX - 10) * round(share, 2):.1f}", class_="bar"),
                 tag("text", share_text(share), x=BOX - inset, y=first, text_anchor="end", class_="share"),
             ]
         parts += [tag("text", *line, x=inset, y=first + LINE * k) for k, line in enumerate(box.lines)]
@@ -199,9 +207,10 @@ class _Drawing:
 
 def diagram(name: str, steps: Sequence[Step], shares: Mapping[str, float]) -> Markup:
     """`steps` are in the file's order. `shares` has each node's share of the time, if the graph has run."""
-    drawing = _Drawing(_ordered(steps))
+    steps = _ordered(steps)
+    drawing = _Drawing(steps)
     width, height = drawing.left + BOX + MARGIN, drawing.bottom + MARGIN
-    spoken = "; ".join(f"{port.step} feeds {step.name}" for port, step, _ in _links(_ordered(steps)))
+    spoken = "; ".join(f"{port.step} feeds {step.name}" for port, step, _ in _links(steps))
     return tag(
         "svg",
         tag("desc", spoken),

@@ -23,10 +23,8 @@ def duration_text(seconds: float) -> str:
 
 
 def _frequency_ticks(top: float) -> Iterator[Markup]:
-    last = 0.0
-    for hertz in (250, 1000, 2000, 4000, 8000, 16000):
-        if last + 0.14 < (place := float(height(hertz, top))) < 0.94:
-            last = place
+    for hertz in (250, 1000, 4000, 16000):
+        if (place := float(height(hertz, top))) < 0.94:
             label = f"{hertz // 1000} kHz" if hertz >= 1000 else f"{hertz} Hz"
             yield tag("span", label, class_="hertz", style=f"bottom:{place:.1%}", aria_hidden="true")
 

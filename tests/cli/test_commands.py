@@ -12,14 +12,14 @@ from flowbss.engine.document import shipped_graphs
 
 
 def results(folder):
-    return np.array([soundfile.read(path)[0] for path in sorted(folder.iterdir())])
+    return np.array([soundfile.read(path)[0] for path in sorted(folder.glob("*.wav"))])
 
 
 def test_demo_separates_the_example_and_says_how_well(command, tmp_path):
     status, out, _ = command("demo")
     assert status == 0
     assert float(re.search(r"microphone: ([\d.]+) dB", out)[1]) > 17
-    assert out.splitlines()[-1] == "Wrote demo/source_1.wav, demo/source_2.wav"
+    assert out.splitlines()[-1] == "Wrote demo/source_1.wav, demo/source_2.wav, demo/report.html"
     assert results(tmp_path / "demo").shape == (2, 160000)
 
 
@@ -80,6 +80,16 @@ def test_bad_input_gets_a_message_and_status_2_and_writes_nothing(
 def test_shipped_graphs_are_listed_and_can_be_copied_and_checked(command, graph_file, name):
     assert name in command("graphs")[1]
     assert command("check", graph_file(command("graphs", name)[1]))[0] == 0
+
+
+def test_a_copy_of_the_default_graph_runs_with_the_parts_that_it_includes(
+    command, graph_file, audio_file, tmp_path
+):
+    mixture, _ = scene(seconds=2)
+    copy = graph_file(command("graphs", "separate")[1])
+    assert command("separate", audio_file(mixture), "-o", "out", "--graph", copy, "--sources", 3)[0] == 0
+    assert np.array_equal(results(tmp_path / "out"), flowbss.separate(mixture, 16000, sources=3))
+    assert "SpatialClustering" in command("graphs", "parts/crowd.yaml")[1]
 
 
 def test_nodes_lists_and_describes(command):
