@@ -37,7 +37,7 @@ def browser():
 
 @pytest.fixture(scope="module")
 def report(tmp_path_factory):
-    """Of 20 s in which one sound lasts from 2 to 8 s and another from 10 to 18 s. Its folder has been moved."""
+    """Of 20 s in which one sound lasts from 2 to 8 s and another from 10 to 18 s. Its folder was moved."""
     folder = tmp_path_factory.mktemp("report")
     audio = np.random.default_rng(0).normal(0, 0.1, (20, 8000, 2))
     audio[:2, :, 0] = audio[8:, :, 0] = audio[:10, :, 1] = audio[18:, :, 1] = 0
@@ -45,7 +45,12 @@ def report(tmp_path_factory):
         soundfile.write(file, audio.reshape(-1, 2), 8000, format="WAV")
     (folder / "graph.yaml").write_text(GRAPH)
     words = ["flowbss", "run", "graph.yaml", f"input={ODD}.wav", "output=out", f"name={ODD}", "--report"]
-    with chdir(folder), patch("sys.argv", words), patch("signal.signal"), pytest.raises(SystemExit, match="0"):
+    with (
+        chdir(folder),
+        patch("sys.argv", words),
+        patch("signal.signal"),
+        pytest.raises(SystemExit, match="0"),
+    ):
         main()
     (folder / f"{ODD}.wav").unlink()
     return (folder / "out").rename(folder / "moved") / "report.html"

@@ -78,7 +78,9 @@ def test_every_sink_is_shown_on_one_colour_scale(command, audio_file, graph_file
 
 def test_a_pipe_is_heard_too(command, mixture, tmp_path, monkeypatch):
     (tmp_path / "raw").write_bytes(mixture[:2].T.astype("<f4").tobytes())
-    layout = [f"--set=source.{each}" for each in ("SAMPLING_RATE=16000", "CHANNEL_COUNT=2", "ENCODING=float32")]
+    layout = [
+        f"--set=source.{each}" for each in ("SAMPLING_RATE=16000", "CHANNEL_COUNT=2", "ENCODING=float32")
+    ]
     with (tmp_path / "raw").open() as pipe:
         monkeypatch.setattr(sys, "stdin", pipe)
         assert command("run", "fastica", "input=-", "output=out", *layout, "--report")[0] == 0
@@ -141,7 +143,9 @@ def test_a_file_of_the_users_is_never_replaced(command, audio_file, mixture, tmp
 
 @pytest.mark.parametrize("output", ["-", "null"])
 def test_a_run_without_files_has_no_place_for_a_report(command, audio_file, mixture, output):
-    status, out, err = command("run", "fastica", f"input={audio_file(mixture)}", f"output={output}", "--report")
+    status, out, err = command(
+        "run", "fastica", f"input={audio_file(mixture)}", f"output={output}", "--report"
+    )
     assert (status, out) == (2, "")
     assert "writes no files" in err
 
