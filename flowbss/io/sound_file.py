@@ -15,7 +15,7 @@ from flowbss.io.decoder import BLOCK, Decoder, Extent
 UNKNOWN_LENGTH = (1 << 63) - 1
 MOST_UNREAD = 4096  # bytes at the end of a file, for tags and padding
 _STREAMS = ("FLAC", "OGG", "MP3")
-_PLAIN = re.compile(r"(WAV|WAVEX|RF64|W64|AIFF|AU|CAF) (PCM_\w+|FLOAT|DOUBLE)")
+_PLAIN = re.compile(r"(WAV|WAVEX|RF64|W64|AIFF|CAF) (PCM_\w+|FLOAT|DOUBLE)")
 _LOGGED_SIZE = re.compile(r"^ *(?:data|SSND|Data Size|riff) *: (\d+) \(should be (\d+)\)", re.MULTILINE)
 
 
