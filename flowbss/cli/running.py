@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from flowbss.errors import FlowbssError
+
 if TYPE_CHECKING:
     from flowbss.engine.scheduler import Progress, Scheduler
 
@@ -19,12 +21,12 @@ WithReport = Annotated[
 
 
 @contextmanager
-def _progress_bar() -> Iterator[Callable[[float, float | None], None]]:
+def _progress_bar(title: str) -> Iterator[Callable[[float, float | None], None]]:
     from rich.console import Console
     from rich.progress import Progress
 
     with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task("Separating", total=None)
+        task = bar.add_task(title, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total if done else None)
 
 
@@ -32,7 +34,7 @@ def _display(scheduler: "Scheduler") -> "AbstractContextManager[Progress | None]
     if not sys.stderr.isatty():
         return nullcontext()
     if not scheduler.live:
-        return _progress_bar()
+        return _progress_bar("Separating")
     from flowbss.cli.meters import meters
 
     return meters(scheduler)
@@ -88,8 +90,14 @@ def run_and_report(name: str, settings: Mapping[str, Any], args: Mapping[str, An
         scheduler = _schedule(name, settings, args)
         with closing(Report(name, args, scheduler, notes)) as report:
             results = _run(scheduler)
-            report.write(results, ["flowbss", *sys.argv[1:]])
-    return _unless_stopped(scheduler, [*chain(*results.values()), report.path])
+            files = [*chain(*results.values())]
+            try:
+                with _progress_bar("Drawing the report") if sys.stderr.isatty() else nullcontext():
+                    report.write(results, ["flowbss", *sys.argv[1:]])
+            except (FlowbssError, KeyboardInterrupt):
+                announce(files)
+                raise
+    return _unless_stopped(scheduler, [*files, report.path])
 
 
 def announce(files: list[Path]) -> None:

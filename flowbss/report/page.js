@@ -115,7 +115,7 @@ function hear(track) {
   heard = track;
   if (track !== mixture) source = track;
   track.radio.checked = true;
-  one("#switch").textContent = track === mixture ? "Hear the source" : "Hear the mixture";
+  one("#switch").textContent = track === mixture ? `Hear source ${source?.radio.value}` : "Hear the mixture";
   if (track === before) return;
   one("#spoken").textContent = track.name;
   before.audio.pause();

@@ -70,7 +70,6 @@ def page(
         f"{_counted(recording.channels, 'channel')} at {recording.rate / 1000:g} kHz",
         _counted(len(player.sources), "source"),
         f"graph {graph}",
-        f"took {duration_text(seconds)}",
     ]
     fields = {
         "title": " + ".join(read if len(read) < 4 else [read[0], f"{len(read) - 1} more"])
@@ -91,6 +90,7 @@ def page(
             _node(step, stages[step.name], shares[step.name], max(shares.values()) or 1)
             for step in sorted(steps, key=lambda step: -shares[step.name])
         ),
+        "took": duration_text(seconds),
         "command": command_line(command),
         "folder": Path.cwd(),
         "live": " It reads a device or a pipe, so the sound has to come again." * scheduler.live,

@@ -41,11 +41,6 @@ def _folder(results: Sequence[Path], args: Mapping[str, Any]) -> Path:
     return min((path.parent for path in results), key=lambda folder: len(folder.resolve().parts))
 
 
-def _require_ours(path: Path) -> None:
-    if os.path.lexists(path) and not is_ours(path):
-        raise InputError(f"{path} exists, and flowbss did not write it. Move it, or choose another output.")
-
-
 def _replace(path: Path, text: str) -> None:
     draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}.part")
     try:
@@ -63,10 +58,17 @@ class Report:
         stages = [scheduler.stages[step.name] for step in scheduler.steps]
         self._writers = [stage for stage in stages if stage.queues and stage.node.files_written]
         self.path = _folder([path for each in self._writers for path in each.node.files_written], args) / NAME
-        _require_ours(self.path)
-        copies.require_free(self.path.parent, [path for each in stages for path in each.node.files_read])
-        self._tracks = Tracks(self.path.parent, stages, self._writers)
+        self._folder = Path(os.path.realpath(self.path.parent))
+        self._require_free()
+        copies.require_free(self._folder, [path for each in stages for path in each.node.files_read])
+        self._tracks = Tracks(self._folder, stages, self._writers)
         self._start = time.perf_counter()
+
+    def _require_free(self) -> None:
+        if os.path.lexists(self._folder / NAME) and not is_ours(self._folder / NAME):
+            raise InputError(
+                f"{self.path} exists, and flowbss did not write it. Move it, or choose another output."
+            )
 
     def write(self, results: Mapping[str, list[Path]], command: Sequence[str]) -> None:
         """`results` has the files that each node wrote."""
@@ -75,10 +77,10 @@ class Report:
         seconds = time.perf_counter() - self._start
         self._read_results(results)
         try:
-            _require_ours(self.path)
+            self._require_free()
             self._publish_copies()
             text = page(self._graph, self._scheduler, self._tracks, self._notes.kept, command, seconds)
-            _replace(self.path, text)
+            _replace(self._folder / NAME, text)
         except (OSError, InputError) as error:
             reason = f"{error.strerror}." if isinstance(error, OSError) else error
             raise FlowbssError(f"The results are whole, but {self.path} was not written: {reason}") from None
@@ -87,7 +89,7 @@ class Report:
         for writer in self._writers:
             for path in results.get(writer.name, []):
                 try:
-                    self._tracks.read(path, writer)
+                    self._tracks.read(path.resolve(), writer)
                 except InputError as error:
                     self._notes.add(f"A result is not shown, or not in full. {error}", warning=False)
         for track in self._tracks.all:
@@ -104,7 +106,7 @@ class Report:
                 self._notes.add(f"{track.name} cannot be heard here: no copy of it could be written.", True)
             elif track.copy:
                 whole[name] = track.copy
-        for name, address in copies.publish(whole, self.path.parent).items():
+        for name, address in copies.publish(whole, self._folder).items():
             named[name].address = address
 
     def close(self) -> None:

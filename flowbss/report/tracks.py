@@ -42,13 +42,6 @@ class Track:
             self.copy.end()
 
 
-def _relative(path: Path, folder: Path) -> str:
-    """By the names as given if it lies within the folder, and otherwise with links resolved."""
-    if path.is_relative_to(folder) and ".." not in path.relative_to(folder).parts:
-        return path.relative_to(folder).as_posix()
-    return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
-
-
 def _width(writer: Stage) -> int:
     return writer.queues[0].format.width
 
@@ -90,7 +83,8 @@ class Tracks:
 
     def read(self, path: Path, writer: Stage) -> None:
         """Add a track for each source in a result. Raises InputError if that is not audio."""
-        name, width, before = _relative(path, self._folder), _width(writer), len(self.all)
+        name = Path(os.path.relpath(path, self._folder)).as_posix()
+        width, before = _width(writer), len(self.all)
         with closing(FileReader([path])) as reader:
             alone = reader.channels <= width
             linked = alone and reader.channels <= 2 and path.suffix.lower() in PLAYED_BY_BROWSERS

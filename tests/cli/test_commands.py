@@ -82,6 +82,7 @@ def test_shipped_graphs_are_listed_and_can_be_copied_and_checked(command, graph_
     assert command("check", graph_file(command("graphs", name)[1]))[0] == 0
 
 
+@pytest.mark.filterwarnings("ignore:.*still resemble")
 def test_a_copy_of_the_default_graph_runs_with_the_parts_that_it_includes(
     command, graph_file, audio_file, tmp_path
 ):
