@@ -8,6 +8,7 @@ from typing import Any
 import networkx
 
 from flowbss.engine.arguments import UNSET
+from flowbss.engine.document import LONGEST_VALUE
 from flowbss.engine.faults import Fault, Place, find, unknown
 from flowbss.engine.node import Node
 from flowbss.engine.parameters import REQUIRED, declared
@@ -87,6 +88,8 @@ def _configure(step: Step, faults: list[Fault]) -> Checked:
     for key, (value, place) in step.stated.items():
         if not (name := find(key, parameters)):
             faults.append(Fault(place, f"{step.name}: {unknown('parameter', key, parameters)}"))
+        elif isinstance(value, str) and len(value) > LONGEST_VALUE:
+            faults.append(Fault(place, f"{step.name}.{name} can have {LONGEST_VALUE:,} characters at most"))
         elif value is not UNSET:
             try:
                 values[name], places[name] = parameters[name].convert(value), place

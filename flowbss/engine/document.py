@@ -17,6 +17,7 @@ SHIPPED = Path(str(files("flowbss_graphs")))
 VERSION = "1"
 MOST_NODES = 1000
 MOST_LINKS = 5000
+LONGEST_VALUE = 4096  # characters, as of a path
 MOST_NAMES = 200  # of args, of inputs, and of outputs
 KEYS = ("version", "description", "args", "inputs", "outputs", "nodes", "links")
 _NAME = re.compile(r"\w+(?:-\w+)*")
@@ -178,7 +179,7 @@ class _Reader:
     def _node(self, name: str, item: Item) -> Entry:
         values = dict(item.value) if isinstance(item.value, dict) else {}
         kind = values.pop(find("type", values) or "", Item(None, item.place))
-        if not isinstance(kind.value, str):
+        if not isinstance(kind.value, str) or len(kind.value) > LONGEST_VALUE:
             self._fault(item.place, f"node '{name}' needs a type, as in {name}: {{type: MultiFFT}}")
             return Entry(None, {}, item.place)
         return Entry(kind.value, {key: self._value(key, each) for key, each in values.items()}, kind.place)

@@ -5,12 +5,15 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from flowbss.engine.checking import Checked
-from flowbss.engine.faults import Fault, ParameterError
+from flowbss.engine.faults import Fault, GraphError, ParameterError
 from flowbss.engine.formats import Format, SampleFormat
 from flowbss.engine.length import Length
 from flowbss.engine.parameters import declared
 from flowbss.engine.wiring import Port
 from flowbss.errors import InputError
+from flowbss.limits import HIGHEST_RATE, LOWEST_RATE
+
+MOST_FRAME_SAMPLES = 1 << 24  # of all the transforms together, each of which holds a few frames
 
 _COMMON_RATES = (16000, 48000, 44100, 8000, 96000)
 _COMMON_CHANNELS = (2, 64, 1)
@@ -26,6 +29,7 @@ class Negotiation:
         """The steps that are not idle."""
         self._steps = {each.step.name: each for each in steps}
         self._stand_in = stand_in
+        self.frame_samples = 0
         for each in steps:
             self._negotiate(each)
 
@@ -61,6 +65,17 @@ class Negotiation:
             results = zip(outputs, result if isinstance(result, tuple) else [result], strict=False)
             self.formats |= {port: format for port, format in results if format is not None}
             self.running.append(checked)
+            self._count_frames(
+                checked, formats, [self.formats[port] for port in outputs if port in self.formats]
+            )
+
+    def _count_frames(self, checked: Checked, inputs: list[Format], outputs: list[Format]) -> None:
+        self.frame_samples += sum({each.length for each in outputs} - {each.length for each in inputs})
+        if self.frame_samples > MOST_FRAME_SAMPLES:
+            problem = (
+                f"the frames of a graph's transforms can have {MOST_FRAME_SAMPLES:,} samples together at most"
+            )
+            raise GraphError([Fault(checked.step.place, problem)])
 
     def _inputs(self, checked: Checked) -> list[Format] | None:
         step = checked.step
@@ -120,11 +135,13 @@ class Negotiation:
 def faults_with_any_recording(steps: list[Checked]) -> list[Fault]:
     """None if some recording suits the graph, and otherwise those with the one that suits it best."""
     best: list[Fault] | None = None
+    effort = 0
     for stand_in in _stand_ins(steps):
-        faults = Negotiation(steps, stand_in).faults
-        if not faults:
-            return []
-        best = faults if best is None or len(faults) < len(best) else best
+        trial = Negotiation(steps, stand_in)
+        best = trial.faults if best is None or len(trial.faults) < len(best) else best
+        effort += trial.frame_samples
+        if not best or effort > 3 * MOST_FRAME_SAMPLES:
+            break
     return best or []
 
 
@@ -135,7 +152,8 @@ def _stand_ins(steps: list[Checked]) -> Iterator[SampleFormat]:
         for name, parameter in declared(each.step.type).items()
         if parameter.inherits == "rate" and name in each.places
     ]
-    for rate in dict.fromkeys([*filter(None, stated[:4]), *_COMMON_RATES]):
+    possible = [rate for rate in stated[:4] if rate and LOWEST_RATE <= rate <= HIGHEST_RATE]
+    for rate in dict.fromkeys([*possible, *_COMMON_RATES]):
         for channels in _COMMON_CHANNELS:
             yield SampleFormat(rate, channels, "the recording")
 

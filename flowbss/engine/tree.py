@@ -65,6 +65,8 @@ def _syntax_fault(error: yaml.MarkedYAMLError, lines: list[str], name: str) -> F
     problem = f"not valid YAML: {error.problem}"
     if "\t" in line.partition("#")[0].rstrip() or (line.isspace() and "\t" in line):
         problem = "YAML does not allow tabs here; use spaces"
+    elif line.lstrip().startswith("```"):
+        problem = "``` belongs to Markdown, and not to the graph; remove this line"
     elif "${" in line:
         problem += "; between { } or [ ], a text with ${name} needs quotes"
     elif error.context and error.context_mark and error.context_mark.line + 1 < number:

@@ -16,7 +16,7 @@ from flowbss.engine.document import (
     is_file,
     read_document,
 )
-from flowbss.engine.faults import Fault, Faults, GraphError, Place, brief, find, unknown
+from flowbss.engine.faults import Fault, Faults, GraphError, Place, find, unknown
 from flowbss.engine.formats import Format
 from flowbss.engine.node import Node
 from flowbss.engine.tree import Item, Size
@@ -59,6 +59,7 @@ class Wiring:
         self._types = types
         self._placed = self._linked = 0
         self._size = document.size
+        self._read: dict[Path, Document | None] = {}
         self.open_ports = self._graph(document, args, "", ())
 
     def _grow(self, size: Size, place: Place) -> None:
@@ -108,21 +109,29 @@ class Wiring:
 
     def _include(self, path: Path, entry: Entry, name: str, within: tuple[Path, ...]) -> _Face | None:
         if not is_file(path):
-            problem = f"there is no graph file {path.parent / brief(path.name)}"
+            problem = f"there is no graph file {path}"
         elif path.resolve() in within:
             problem = f"{entry.type} includes itself"
         elif len(within) >= MOST_NESTING:
             problem = f"graphs can be nested {MOST_NESTING} deep at most"
+        elif (inner := self._document(path)) is None:
+            return None
         else:
-            try:
-                inner = read_document(path)
-            except GraphError as error:
-                self.faults.extend(error.faults)
-                return None
             self._grow(inner.size, entry.place)
             return self._graph(inner, bind(inner, entry.values, self.faults, entry.place), name + ".", within)
         self.faults.append(Fault(entry.place, f"{name}: {problem}"))
         return None
+
+    def _document(self, path: Path) -> Document | None:
+        """Read once, however often it is included. None if it cannot be."""
+        key = path.parent.resolve() / path.name
+        if key not in self._read:
+            try:
+                self._read[key] = read_document(path)
+            except GraphError as error:
+                self._read[key] = None
+                self.faults.extend(error.faults)
+        return self._read[key]
 
     def _port(self, end: End, faces: Mapping[str, _Face | None], side: str) -> Port | None:
         if not (node := find(end.node, faces)):

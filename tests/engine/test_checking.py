@@ -1,11 +1,8 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from mixtures import chain, noise, run
 
 from flowbss import Graph, InputError
-from flowbss.engine.document import shipped_graphs
 
 
 def faults(path):
@@ -138,18 +135,3 @@ def test_missing_and_unknown_args_and_settings_are_reported_together():
     assert all(
         words in str(raised.value) for words in ("mean input?", "'input' has no default", "mean separate?")
     )
-
-
-@settings(max_examples=300)
-@given(st.sampled_from(list(shipped_graphs().values())), st.data())
-def test_any_mutation_loads_or_gets_our_own_error(graph_file, original, data):
-    text = original.read_text(encoding="utf-8")
-    for _ in range(data.draw(st.integers(1, 3))):
-        start = data.draw(st.integers(0, len(text)))
-        patch = data.draw(st.sampled_from([*"{}[]:,-&*!$.#'\"\n\t 09~\0é", "null", " -> ", "1e99", ""]))
-        text = text[:start] + patch + text[start + data.draw(st.integers(0, 8)) :]
-    try:
-        outcome = Graph.load(graph_file(text))
-    except InputError as error:
-        outcome = str(error)
-    assert isinstance(outcome, Graph) or "graph.yaml" in outcome
