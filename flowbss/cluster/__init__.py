@@ -1,1 +1,1 @@
-"""Separating many recordings on dask.distributed."""
+"""Running one graph on many recordings, on dask.distributed."""

@@ -1,0 +1,116 @@
+"""One recording, on a worker."""
+
+import os
+import threading
+import time
+import warnings
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from distributed import get_worker
+from threadpoolctl import threadpool_limits
+
+from flowbss.cluster.ledger import STATE, Record
+from flowbss.cluster.recipe import Recipe
+from flowbss.errors import FlowbssError, FlowbssWarning, InputError
+
+_thread = threading.local()
+
+
+class _Unwanted(Exception):
+    """The batch was interrupted, or the worker is closing."""
+
+
+def attempt(recipe: Recipe, record: Record, output: Path, key: str) -> Record:
+    """Gives the record as done or failed, or as it was if this task has been begun before.
+
+    dask hands a dead worker's task to the next worker, which it may kill too; the mark prevents that.
+    Raises only if this worker is of no use for any recording.
+    """
+    _prepare_process()
+    mark = output / STATE / key
+    try:
+        mark.touch(exist_ok=False)
+    except FileExistsError:
+        return record
+    except OSError as error:
+        raise FlowbssError(
+            f"The worker {get_worker().address} cannot write to {output}: {error.strerror}. "
+            "Workers need the inputs, the graph and the output under the same paths as this machine."
+        ) from None
+    try:
+        if not recipe.has_digest(record.graph_digest):
+            raise FlowbssError(
+                f"The worker {get_worker().address} has another version of flowbss or of {recipe.graph}. "
+                "Make them the same everywhere, and leave the graph alone during a batch."
+            )
+        return _outcome(recipe, record, output, key)
+    finally:
+        mark.unlink(missing_ok=True)
+
+
+def _outcome(recipe: Recipe, record: Record, output: Path, key: str) -> Record:
+    start, _thread.warnings = time.perf_counter(), []
+    try:
+        record = record.model_copy(update=_separate(recipe, record, output, key))
+    except _Unwanted:
+        pass
+    except FlowbssError as error:
+        record = record.failed(error)
+    except MemoryError:
+        record = record.failed("There is not enough memory. Run fewer jobs at once.")
+    except (Exception, SystemExit) as error:
+        record = record.failed(repr(error))
+    record.warnings, record.seconds = (
+        list(dict.fromkeys(_thread.warnings)),
+        round(time.perf_counter() - start, 3),
+    )
+    del _thread.warnings
+    return record
+
+
+def _separate(recipe: Recipe, record: Record, output: Path, key: str) -> dict[str, Any]:
+    folder, worker = output / record.folder, get_worker()
+    scheduler = recipe.schedule(Path(record.input), folder)
+    written = [path for stage in scheduler.stages.values() for path in stage.node.files_written]
+    if strays := [path for path in written if folder not in Path(os.path.normpath(path)).parents]:
+        raise InputError(f"The graph would write {strays[0]}, but a batch keeps each result in {folder}.")
+    duration = 0.0
+
+    def progress(done: float, _: float | None) -> None:
+        """A thread cannot be stopped from outside, so it looks whether it is still wanted."""
+        nonlocal duration
+        duration = done
+        if (
+            worker.status.name == "closing"
+            or getattr(worker.state.tasks.get(key), "state", "") == "cancelled"
+        ):
+            raise _Unwanted
+
+    scheduler.run(progress)
+    written = [path for path in written if path.exists()]
+    return {
+        "status": "done",
+        "results": [path.relative_to(output).as_posix() for path in written],
+        "bytes": sum(path.stat().st_size for path in written),
+        "duration": round(duration, 3),
+    }
+
+
+@cache
+def _prepare_process() -> None:
+    """One thread for each task, and its warnings to itself, which `catch_warnings` cannot do for threads."""
+    for name in ("FLOWBSS_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ[name] = "1"
+    threadpool_limits(1)  # for the libraries that have read those already
+    show = warnings.showwarning
+
+    def keep(message: Warning | str, category: type[Warning], *details: Any, **named: Any) -> None:
+        if issubclass(category, FlowbssWarning) and hasattr(_thread, "warnings"):
+            _thread.warnings.append(str(message))
+        else:
+            show(message, category, *details, **named)
+
+    warnings.simplefilter("always", FlowbssWarning)
+    warnings.showwarning = keep
