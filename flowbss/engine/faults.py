@@ -2,11 +2,13 @@
 
 import difflib
 import heapq
+import traceback
 from collections.abc import Collection, Iterable
 from itertools import pairwise
+from pathlib import Path
 from typing import NamedTuple
 
-from flowbss.errors import InputError
+from flowbss.errors import FlowbssError, InputError
 
 MOST_FAULTS = 50
 LONGEST_NAME = 80
@@ -62,6 +64,16 @@ class ParameterError(InputError):
 def brief(text: str) -> str:
     """Short enough to quote, and on one line."""
     return " ".join(text[:LONGEST_NAME].splitlines()) + "…" * (len(text) > LONGEST_NAME)
+
+
+def node_failure(name: str, node: object, error: Exception) -> FlowbssError:
+    """For an exception in a node's code: names the node, and the last line of its module that ran."""
+    places = [
+        f" at {Place(Path(frame.f_code.co_filename).name, line)}"
+        for frame, line in traceback.walk_tb(error.__traceback__)
+        if frame.f_globals.get("__name__") == type(node).__module__
+    ]
+    return FlowbssError(f"{name} ({type(node).__name__}) failed{''.join(places[-1:])}: {error!r}")
 
 
 def nearest(name: str, known: Iterable[str]) -> str | None:

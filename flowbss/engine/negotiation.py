@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from flowbss.engine.checking import Checked
-from flowbss.engine.faults import Fault, GraphError, ParameterError
+from flowbss.engine.faults import Fault, GraphError, ParameterError, node_failure
 from flowbss.engine.formats import Format, SampleFormat
 from flowbss.engine.length import Length
 from flowbss.engine.parameters import declared
 from flowbss.engine.wiring import Port
-from flowbss.errors import InputError
+from flowbss.errors import FlowbssError, InputError
 from flowbss.limits import HIGHEST_RATE, LOWEST_RATE
 
 MOST_FRAME_SAMPLES = 1 << 24  # of all the transforms together, each of which holds a few frames
@@ -58,12 +58,11 @@ class Negotiation:
             if checked.sound:
                 text = f"{step.name}{'.' if named else ': '}{error}"
                 self.faults.append(Fault(checked.places.get(named, step.place), text))
-        except Exception:
+        except Exception as error:
             if checked.sound:  # otherwise it only missed a value that is reported already
-                raise
+                raise node_failure(step.name, checked.node, error) from error
         else:
-            results = zip(outputs, result if isinstance(result, tuple) else [result], strict=False)
-            self.formats |= {port: format for port, format in results if format is not None}
+            self.formats |= _output_formats(checked, outputs, result)
             self.running.append(checked)
             self._count_frames(
                 checked, formats, [self.formats[port] for port in outputs if port in self.formats]
@@ -130,6 +129,20 @@ class Negotiation:
                     break
             else:
                 return checked
+
+
+def _output_formats(checked: Checked, outputs: list[Port], result: object) -> dict[Port, Format]:
+    """Of the outputs that are not idle. One at least must run."""
+    results = result if isinstance(result, tuple) else (result,)
+    formats = {port: format for port, format in zip(outputs, results, strict=False) if format is not None}
+    typed = formats and all(isinstance(format, port.type) for port, format in formats.items())
+    if outputs and not (typed and len(results) == len(outputs)):
+        raise FlowbssError(
+            f"{checked.step.name} ({checked.step.type.__name__}): negotiate should return "
+            f"{' and '.join(f'a {port.type.__name__}' for port in outputs)}, "
+            f"but gave {', '.join(type(each).__name__ for each in results)}"
+        )
+    return formats
 
 
 def faults_with_any_recording(steps: list[Checked]) -> list[Fault]:

@@ -80,11 +80,9 @@ def _named(packs: Mapping[type[Node], str]) -> dict[str, type[Node]]:
         return {first.__name__: first} | ({} if packs[first] == BUILT_IN else full)
     if len(full) < len(packs):
         _warn(f"a node pack has two classes called {first.__name__}, and one is left out; rename it")
-    ours = [node for node, pack in packs.items() if pack == BUILT_IN]
-    if ours:
-        others = " or ".join(name for name, node in full.items() if node is not ours[0])
-        _warn(f"{first.__name__} means the built-in node; for the pack's, write {others}")
-    return full | {node.__name__: node for node in ours}
+    # A pack's node comes before ours, so that a node added to flowbss changes nobody's graph.
+    theirs = [node for node, pack in packs.items() if pack != BUILT_IN]
+    return full | ({theirs[0].__name__: theirs[0]} if len(theirs) == 1 else {})
 
 
 def _warn(message: str) -> None:

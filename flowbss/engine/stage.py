@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from flowbss.arrays import Array
+from flowbss.engine.faults import node_failure
 from flowbss.engine.formats import Format
 from flowbss.engine.node import Node
 from flowbss.engine.queue import Queue
@@ -62,12 +63,12 @@ class Stage:
         self._aligned = [queue for queue in self.queues if queue.aligned]
         node.input_formats = [queue.format for queue in self.queues]
         node.input_delay = max((stage.delay for stage in self.upstream), default=0.0)
-        self.delay: float = node.input_delay + node.latency()
-        """How far the output may lag behind the sources, in seconds."""
         self.duration: Fraction | None = None
         self.ended = False
         self.busy = 0.0
         """Seconds spent in the node."""
+        self.delay: float = self.call(lambda: node.input_delay + node.latency())
+        """How far the output may lag behind the sources, in seconds."""
 
     def call(self, method: Callable[..., Any], *arguments: Any) -> Any:
         start = time.perf_counter()
@@ -76,7 +77,7 @@ class Stage:
         except FlowbssError:
             raise
         except Exception as error:
-            raise FlowbssError(f"{self.name} ({type(self.node).__name__}) failed: {error!r}") from error
+            raise node_failure(self.name, self.node, error) from error
         finally:
             self.busy += time.perf_counter() - start
 
@@ -95,7 +96,10 @@ class Stage:
     def send(self, result: Any) -> None:
         if result is None:
             return
-        for outlet, block in zip(self.outlets, result if len(self.outlets) > 1 else [result], strict=False):
+        several = len(self.outlets) > 1
+        if several and not (isinstance(result, tuple) and len(result) == len(self.outlets)):
+            raise self._misdeed(f"something other than a tuple for its {len(self.outlets)} outputs")
+        for outlet, block in zip(self.outlets, result if several else [result], strict=False):
             if block is None:
                 continue
             if not isinstance(block, np.ndarray) or block.shape[:-1] != outlet.format.shape:
@@ -103,8 +107,13 @@ class Stage:
                     ", ".join(map(str, outlet.format.shape)),
                     getattr(block, "shape", type(block)),
                 )
-                raise FlowbssError(f"{self.name} gave {found} where its format says ({expected}, time)")
+                raise self._misdeed(f"{found} where its format says ({expected}, time)")
+            if not np.can_cast(block.dtype, outlet.format.dtype, "same_kind"):
+                raise self._misdeed(f"{block.dtype} where its format says {np.dtype(outlet.format.dtype)}")
             outlet.send(block)
+
+    def _misdeed(self, given: str) -> FlowbssError:
+        return FlowbssError(f"{self.name} ({type(self.node).__name__}) gave {given}")
 
     def limit(self, duration: Fraction) -> None:
         self.duration, self.node.duration = duration, float(duration)
@@ -114,5 +123,13 @@ class Stage:
     def end(self) -> None:
         self.send(self.call(self.node.flush))
         for outlet in self.outlets:
+            for queue in self._aligned[:1]:
+                if outlet.position < queue.position and Format.timing(outlet.format) == Format.timing(
+                    queue.format
+                ):
+                    raise self._misdeed(
+                        f"{outlet.position} samples or frames for the {queue.position} that it took; "
+                        "process should return each block, or flush what was held back"
+                    )
             outlet.end()
         self.ended = True

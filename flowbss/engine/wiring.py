@@ -9,6 +9,7 @@ from flowbss.engine.arguments import Substitution, bind
 from flowbss.engine.document import (
     MOST_LINKS,
     MOST_NODES,
+    SHIPPED,
     Document,
     End,
     Entry,
@@ -19,6 +20,7 @@ from flowbss.engine.document import (
 from flowbss.engine.faults import Fault, Faults, GraphError, Place, find, unknown
 from flowbss.engine.formats import Format
 from flowbss.engine.node import Node
+from flowbss.engine.registry import BUILT_IN
 from flowbss.engine.tree import Item, Size
 
 MOST_NESTING = 16
@@ -81,6 +83,8 @@ class Wiring:
             if entry.type and entry.type.lower().endswith((".yaml", ".yml")):
                 faces[name] = self._include(included(entry.type, document), entry, prefix + name, within)
             else:
+                if document.path.is_relative_to(SHIPPED) and f"{BUILT_IN}.{entry.type}" in self._types:
+                    entry = entry._replace(type=f"{BUILT_IN}.{entry.type}")  # a pack has the plain name
                 faces[name] = self._node(entry, prefix + name)
         for start, end in document.links:
             self._linked += 1

@@ -87,10 +87,16 @@ def test_double_precision_is_converted():
     [
         ({"process": lambda self, audio: audio.T}, r"gave \(100, 2\)"),
         ({"process": lambda self, audio: audio.tolist()}, "gave .*list"),
-        ({"process": lambda self, audio: 1 / 0}, "ZeroDivisionError"),
+        ({"process": lambda self, audio: 1 / 0}, r"at test_own_nodes.py:\d+: ZeroDivisionError"),
+        ({"process": lambda self, audio: 1j * audio}, "gave complex64 where its format says float32"),
+        ({"process": lambda self, audio: None}, "gave 0 samples or frames for the 100"),
+        ({"process": lambda self, audio: audio[:, 1:]}, "gave 99 samples or frames for the 100"),
+        ({"negotiate": lambda self, given: None}, "negotiate should return a SampleFormat"),
+        ({"negotiate": lambda self, given: given.bins}, "AttributeError"),
+        ({"latency": lambda self: None}, "TypeError"),
         ({"process": lambda self: None}, "TypeError"),
     ],
 )
 def test_a_mistake_in_a_running_node_is_named(members, words):
-    with pytest.raises(FlowbssError, match=f"n0.*{words}"):
+    with pytest.raises(FlowbssError, match=rf"n0 \(Mine\).*{words}"):
         through(node(**members))

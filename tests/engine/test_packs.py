@@ -143,7 +143,12 @@ def test_a_name_that_two_packs_use_needs_the_packs_name(pack):
         factor_of("Louder")
 
 
-def test_a_pack_cannot_replace_a_built_in_node(pack):
+def test_a_pack_keeps_a_name_that_a_built_in_node_has_too(pack):
     pack("mine", SCALER.format(name="MultiGain", factor=3))
-    with pytest.warns(FlowbssWarning, match="write mine.MultiGain"):
-        assert (factor_of("MultiGain"), factor_of("mine.MultiGain")) == (1, 3)
+    assert [factor_of(name) for name in ("MultiGain", "mine.MultiGain", "flowbss.MultiGain")] == [3, 3, 1]
+
+
+def test_no_pack_changes_a_shipped_graph(pack, command):
+    pack("mine", SCALER.format(name="MultiFFT", factor=3))
+    status, _, errors = command("check", "separate")
+    assert (status, errors) == (0, "")
