@@ -6,7 +6,9 @@ args:
   sources: 2
 nodes:
   source: {type: AudioSource, INPUT: $input}
+  channels: {type: ChannelCheck, SOURCES: $sources}
+  centre: {type: OffsetRemover}
   separate: {type: FastICA, NONLINEARITY: Gauss, NUMBER_OF_SOURCE_TO_BE_SEPARATED: $sources}
   sink: {type: Sink, OUTPUT: $output}
 links:
-  - source -> separate -> sink
+  - source -> channels -> centre -> separate -> sink

@@ -6,6 +6,8 @@ args:
   sources: 2
 nodes:
   source: {type: AudioSource, INPUT: $input}
+  channels: {type: ChannelCheck, SOURCES: $sources}
+  centre: {type: OffsetRemover, WINDOW: 1}
   fft: {type: MultiFFT, LENGTH: 512, ADVANCE: 160}
   separate:
     type: SourceSeparation
@@ -16,4 +18,4 @@ nodes:
   synthesize: {type: Synthesize}
   sink: {type: Sink, OUTPUT: $output}
 links:
-  - source -> fft -> separate -> synthesize -> sink
+  - source -> channels -> centre -> fft -> separate -> synthesize -> sink

@@ -6,6 +6,7 @@ args:
   sources: 2
 nodes:
   source: {type: AudioSource, INPUT: $input}
+  channels: {type: ChannelCheck, SOURCES: $sources}
   centre: {type: OffsetRemover}
   reference: {type: ReferenceChannel, CHANNEL: 1}
   route: {type: Route, SOURCES: $sources}
@@ -50,7 +51,7 @@ nodes:
   images: {type: SourceImages, ENABLED: false}
   sink: {type: Sink, OUTPUT: $output, LOUDEST_FIRST: true}
 links:
-  - source -> centre -> reference -> route
+  - source -> channels -> centre -> reference -> route
   - route.ENOUGH -> fft -> separate -> local.GUIDE -> align -> rough
   - fft -> local.MIXTURE
   - fft -> align.MIXTURE

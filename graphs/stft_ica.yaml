@@ -6,6 +6,7 @@ args:
   sources: 2
 nodes:
   source: {type: AudioSource, INPUT: $input}
+  channels: {type: ChannelCheck, SOURCES: $sources}
   centre: {type: OffsetRemover}
   transform: {type: MultiFFT, LENGTH: 128ms, ADVANCE: 32ms}  # 2,048 samples at 16 kHz
   separate:
@@ -20,5 +21,5 @@ nodes:
   synthesize: {type: Synthesize}
   sink: {type: Sink, OUTPUT: $output}
 links:
-  - source -> centre -> transform -> separate -> align -> post_filter -> synthesize -> sink
+  - source -> channels -> centre -> transform -> separate -> align -> post_filter -> synthesize -> sink
   - transform -> align.MIXTURE

@@ -48,7 +48,7 @@ class ReferenceChannel(Node):
         return given
 
     def process(self, block: Array) -> Array:
-        return block[self._order]
+        return block if self.CHANNEL == 1 else block[self._order]
 
 
 class ChannelMerger(Node):

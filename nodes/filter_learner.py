@@ -7,15 +7,18 @@ import numpy as np
 from flowbss.arrays import Array, Audio
 from flowbss.engine.faults import ParameterError
 from flowbss.engine.formats import FilterFormat, SampleFormat
-from flowbss.engine.graph import Graph
+from flowbss.engine.graph import Graph, schedule
 from flowbss.engine.length import Length, Seconds
 from flowbss.engine.node import Node
 from flowbss.engine.parameters import parameter
 from flowbss.errors import FlowbssWarning, InputError
 from flowbss.limits import LONGEST_FRAME, MOST_SOURCES
+from flowbss.separation.channel_screen import ChannelScreen
 from flowbss.separation.diagnosis import require_channels
 from flowbss.separation.short_delay import passing
 from flowbss.transforms.frames import fast_length
+
+from .memory import require_room
 
 EAGER = 8  # periods at the start in each of which it learns; after that in every other
 
@@ -54,6 +57,8 @@ class FilterLearner(Node):
         for name, least, most in (("PERIOD", 0.25, 10), ("MEMORY", 1, 60)):
             if not least <= getattr(self, name) <= most:
                 raise ParameterError(name, f"should be {least} to {most} s")
+        require_room(32 * given.channels**2 * taps, given, "Shorten it", "FILTER_LENGTH")
+        require_room(16 * given.channels * sources * given.items(self.MEMORY), given, "Shorten it", "MEMORY")
         self._given = given
         self._format = FilterFormat(
             given.rate,
@@ -71,6 +76,10 @@ class FilterLearner(Node):
         from flowbss.separation.rehearsal import Rehearsal
 
         format, self._teacher = self._format, Graph.load(self.GRAPH)
+        # A graph that cannot take this format is refused now, and not once the take has begun.
+        silence = np.zeros((format.microphones, format.rate), np.float32), format.rate
+        schedule(self._teacher, {"input": silence, "output": None, "sources": format.channels})
+        self._screen = ChannelScreen(format.channels, format.rate, format.origin)
         settings = self._separate, format.rate, self.MEMORY, format.taps, format.ahead
         if self.pace != "file":  # have the kernels compiled before any sound can be lost
             Rehearsal(*settings).learn(
@@ -84,7 +93,9 @@ class FilterLearner(Node):
 
     def _separate(self, mixture: Audio) -> Audio:
         return self._teacher.run(
-            input=(mixture, self._format.rate), output=None, sources=self._format.channels
+            input=(self._screen.without_dead(mixture), self._format.rate),
+            output=None,
+            sources=self._format.channels,
         )["sink"]
 
     def process(self, audio: Audio) -> Array | None:

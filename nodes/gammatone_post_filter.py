@@ -4,6 +4,8 @@ from flowbss.engine.node import Node
 from flowbss.engine.parameters import parameter
 from flowbss.separation.gammatone_filter import GammatoneFilter, Target
 
+from .memory import require_room
+
 
 class GammatonePostFilter(Node):
     """Turn each source down in those bands of hearing where another is louder."""
@@ -19,6 +21,7 @@ class GammatonePostFilter(Node):
     APPLY_TO: Target = parameter("Own", "Weight each source's own estimate, or the average of all.")
 
     def negotiate(self, given: SpectrumFormat) -> SpectrumFormat:
+        require_room(32 * self.FILTERS * given.transform.bins, given, "Lower it", "FILTERS")
         self._frequencies = given.frequencies
         return given
 

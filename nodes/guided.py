@@ -6,6 +6,7 @@ from flowbss.engine.length import Seconds
 from flowbss.engine.parameters import parameter
 from flowbss.separation.diagnosis import require_channels
 
+from .memory import require_matrix_room
 from .windowed import Windowed
 
 
@@ -28,6 +29,7 @@ class GuidedSeparation(Windowed):
     def negotiate(self, mixture: SpectrumFormat, guide: SpectrumFormat) -> SpectrumFormat:
         require_channels(mixture.channels, guide.channels, mixture.origin)
         self.plan(mixture, "SEPARATION_TIME_LENGTH")
+        require_matrix_room(mixture, guide.channels)
         spacing = mixture.rate / 2 / (mixture.transform.bins - 1)
         self._reach = int(self.BANDWIDTH / spacing / 2)
         return guide

@@ -39,6 +39,7 @@ class LeakCanceller(Windowed):
             raise ParameterError(
                 "LENGTH", f"is {self._frame} samples, but should be from 16 to FILTER_LENGTH"
             )
+        self.plan(sources, "SEPARATION_TIME_LENGTH", copies=4)
         self.plan(mixture, "SEPARATION_TIME_LENGTH")
         return sources
 

@@ -4,9 +4,11 @@ from flowbss.engine.formats import SampleFormat, SpectrumFormat
 from flowbss.engine.length import Length
 from flowbss.engine.node import Node
 from flowbss.engine.parameters import parameter
-from flowbss.limits import LONGEST_SLICE, MOST_WINDOW_BYTES
+from flowbss.limits import LONGEST_SLICE
 from flowbss.transforms.cqt import CQT, BandWindow
 from flowbss.transforms.frames import fast_length
+
+from .memory import require_packet_room, require_room
 
 
 class MultiCQT(Node):
@@ -34,11 +36,11 @@ class MultiCQT(Node):
             raise ParameterError("SLICE_LENGTH", f"is {length} samples, but should be 64 to {LONGEST_SLICE}")
         bands = self.MIN_FREQUENCY, self.BINS_PER_OCTAVE, self.GAMMA, self.WINDOW
         self._cqt, self._channels = CQT(given.rate, *bands, fast_length(length)), given.channels
-        if 8 * given.channels * self._cqt.bins * self._cqt.frames > MOST_WINDOW_BYTES:
-            raise ParameterError(
-                "SLICE_LENGTH", f"would hold more than {MOST_WINDOW_BYTES >> 20} MB; shorten it"
-            )
-        return SpectrumFormat(given.rate, given.channels, given.origin, self._cqt, width=given.width)
+        made = SpectrumFormat(given.rate, given.channels, given.origin, self._cqt, width=given.width)
+        advice = "Shorten it, lower BINS_PER_OCTAVE or GAMMA"
+        require_packet_room(made, advice, "SLICE_LENGTH", samples=self._cqt.slice)
+        require_room(self._cqt.layout_bytes, given, advice, "SLICE_LENGTH")
+        return made
 
     def latency(self) -> float:
         """SLICE_LENGTH."""

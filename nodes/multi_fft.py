@@ -8,6 +8,8 @@ from flowbss.limits import LONGEST_FRAME, MOST_OVERLAP
 from flowbss.transforms.frames import fast_length
 from flowbss.transforms.stft import STFT, Window
 
+from .memory import require_packet_room
+
 
 class MultiFFT(Node):
     """Turn samples into short-time Fourier spectra.
@@ -50,7 +52,9 @@ class MultiFFT(Node):
                 round(self.MOST_SHARE * max(self.expected_duration, 1) * given.rate)
             )
         self._given = given
-        return SpectrumFormat(given.rate, given.channels, given.origin, self._stft, width=given.width)
+        made = SpectrumFormat(given.rate, given.channels, given.origin, self._stft, width=given.width)
+        require_packet_room(made, "Raise it", "ADVANCE")
+        return made
 
     def latency(self) -> float:
         """One ADVANCE."""

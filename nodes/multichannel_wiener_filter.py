@@ -6,6 +6,7 @@ from flowbss.engine.formats import SpectrumFormat
 from flowbss.engine.length import Seconds
 from flowbss.engine.parameters import parameter
 
+from .memory import require_matrix_room
 from .windowed import Windowed
 
 
@@ -24,7 +25,10 @@ class MultichannelWienerFilter(Windowed):
     SEPARATION_TIME_LENGTH: Seconds = parameter(15.0, "The window; nobody should move in it.", unit="s")
 
     def negotiate(self, mixture: SpectrumFormat, guide: SpectrumFormat) -> SpectrumFormat:
-        self.plan(mixture.with_channels(mixture.channels + guide.channels), "SEPARATION_TIME_LENGTH")
+        self.plan(
+            mixture.with_channels(mixture.channels + guide.channels), "SEPARATION_TIME_LENGTH", copies=4
+        )
+        require_matrix_room(mixture, guide.channels)
         return mixture.with_channels(guide.channels)
 
     def solver(self) -> Callable[[Spectra, Spectra], Spectra]:

@@ -6,6 +6,7 @@ from flowbss.engine.formats import SpectrumFormat
 from flowbss.engine.length import Seconds
 from flowbss.engine.parameters import parameter
 
+from .memory import require_matrix_room
 from .windowed import Windowed
 
 
@@ -26,6 +27,7 @@ class PermutationSolver(Windowed):
 
     def negotiate(self, given: SpectrumFormat, mixture: SpectrumFormat | None = None) -> SpectrumFormat:
         self.plan(given, "SEPARATION_TIME_LENGTH")
+        require_matrix_room(given, given.channels)
         self._frequencies = given.frequencies
         return given
 

@@ -6,7 +6,10 @@ from flowbss.arrays import Audio
 from flowbss.engine.formats import SampleFormat
 from flowbss.engine.node import Node
 from flowbss.engine.parameters import parameter
+from flowbss.engine.stage import LONGEST_PACKET
 from flowbss.limits import HIGHEST_RATE, LOWEST_RATE
+
+from .memory import require_room
 
 
 class Resample(Node):
@@ -19,6 +22,8 @@ class Resample(Node):
 
     def negotiate(self, given: SampleFormat) -> SampleFormat:
         self._given = given
+        size = 8 * given.channels * LONGEST_PACKET * self.SAMPLING_RATE / given.rate
+        require_room(size, given, "Lower it", "SAMPLING_RATE")
         return replace(given, rate=self.SAMPLING_RATE)
 
     def latency(self) -> float:

@@ -6,6 +6,8 @@ from flowbss.limits import MOST_CHANNELS
 from flowbss.separation.bands import Bands
 from flowbss.separation.soft_masks import soft_masked
 
+from .memory import require_packet_room
+
 
 class SoftMask(Node):
     """Share spectra among components, in proportion to their levels, so that the results sum to the input.
@@ -23,7 +25,9 @@ class SoftMask(Node):
                 f"are more than the {MOST_CHANNELS} channels that flowbss takes.\nUse fewer of either."
             )
         self._bands = Bands(given.frequencies, components.bands)
-        return given.with_channels(channels, width=given.channels)
+        made = given.with_channels(channels, width=given.channels)
+        require_packet_room(made, "Use frames that overlap less, ask for fewer sources")
+        return made
 
     def process(self, mixture: Spectra, components: Array) -> Spectra:
         return soft_masked(mixture, components, self._bands)

@@ -17,6 +17,7 @@ from flowbss.separation.settings import (
     channels_needed,
 )
 
+from .memory import require_matrix_room
 from .windowed import Separator
 
 
@@ -70,9 +71,11 @@ class SourceSeparation(Separator):
             raise ParameterError(
                 "SCALING", "must be ProjectionBack, since FastMNMF has no demixing matrix to scale"
             )
-        self.require(given, channels_needed(self.ITERATION_METHOD, self.NUMBER_OF_SOURCE_TO_BE_SEPARATED))
-        self.plan(given, "SEPARATION_TIME_LENGTH", history=self.HISTORY)
-        return given.with_channels(self.NUMBER_OF_SOURCE_TO_BE_SEPARATED)
+        sources = self.NUMBER_OF_SOURCE_TO_BE_SEPARATED
+        self.require(given, channels_needed(self.ITERATION_METHOD, sources))
+        self.plan(given.with_channels(max(given.channels, sources)), "SEPARATION_TIME_LENGTH", self.HISTORY)
+        require_matrix_room(given, sources)
+        return given.with_channels(sources)
 
     def solver(self) -> Callable[[Spectra], Spectra]:
         from flowbss.separation.tracking import Tracker

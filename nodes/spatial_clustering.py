@@ -6,6 +6,7 @@ from flowbss.engine.length import Seconds
 from flowbss.engine.parameters import parameter
 from flowbss.limits import MOST_SOURCES
 
+from .memory import require_matrix_room
 from .windowed import Separator
 
 
@@ -28,7 +29,8 @@ class SpatialClustering(Separator):
     def negotiate(self, given: SpectrumFormat) -> SpectrumFormat:
         sources = self.NUMBER_OF_SOURCE_TO_BE_SEPARATED
         self.require(given, 2)
-        self.plan(given.with_channels(max(given.channels, sources)), "SEPARATION_TIME_LENGTH")
+        self.plan(given.with_channels(max(given.channels, sources)), "SEPARATION_TIME_LENGTH", copies=4)
+        require_matrix_room(given, sources)
         self._frequencies = given.frequencies
         return given.with_channels(sources)
 

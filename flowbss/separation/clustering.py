@@ -9,10 +9,10 @@ from flowbss.arrays import Array, Spectra
 from flowbss.kernels import full_rank
 from flowbss.separation.delays import DelayAligner
 from flowbss.separation.demixer import by_frame
-from flowbss.separation.methods import MOST_COMPONENTS
 from flowbss.separation.neighbourhoods import band_sum
 from flowbss.separation.permutation import global_order, reorder
 from flowbss.separation.seats import Seats
+from flowbss.separation.settings import MOST_COMPONENTS
 from flowbss.separation.shapes import normalised, whitened
 
 LONE_ITERATIONS = 15

@@ -29,6 +29,9 @@ class DelayAligner:
         fitted = frequencies[frequencies <= TOPS[-1]]
         angles = (-2 * np.pi * fitted[:, None] * DELAYS).astype(np.float32)
         self._steering = np.cos(angles) + 1j * np.sin(angles)
+        # A microphone that is wired the other way round turns its correlation's peak into a trough.
+        lags = ((self._turns.sum(axis=1) * votes)[:, : len(fitted)] @ self._steering).real
+        self._turns[lags.max(axis=1) < -lags.min(axis=1)] *= -1
         bins = np.arange(len(frequencies))
         below, above = np.searchsorted(frequencies, [frequencies / 2, frequencies * 2])
         self._starts = np.minimum(below, bins - FEWEST_NEIGHBOURS).clip(0)

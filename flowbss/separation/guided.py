@@ -6,10 +6,10 @@ import numpy as np
 
 from flowbss.arrays import Spectra
 from flowbss.separation.demixer import Demixer, apply_filters, by_frame
-from flowbss.separation.methods import MOST_COMPONENTS
 from flowbss.separation.permutation import reorder
 from flowbss.separation.powers import powers
 from flowbss.separation.seats import Seats
+from flowbss.separation.settings import MOST_COMPONENTS
 from flowbss.separation.statistics import local_weights
 
 SWEEPS = 5  # of iterative projection on one set of covariances, which costs next to nothing

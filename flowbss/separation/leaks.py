@@ -10,7 +10,7 @@ import numpy as np
 
 from flowbss.arrays import Array, Audio, Matrices, Spectra
 from flowbss.separation.demixer import apply_filters, by_frame
-from flowbss.separation.methods import MOST_COMPONENTS
+from flowbss.separation.settings import MOST_COMPONENTS
 from flowbss.separation.statistics import correlations, local_weights, regression
 from flowbss.transforms.frames import fast_length
 from flowbss.transforms.stft import STFT

@@ -10,7 +10,7 @@ from flowbss.separation.fast_iva import fast_iva
 from flowbss.separation.fast_mnmf import FastMNMF
 from flowbss.separation.ilrma import ilrma
 from flowbss.separation.natural_iva import natural_iva
-from flowbss.separation.settings import Settings
+from flowbss.separation.settings import MOST_COMPONENTS, Settings
 
 LINEAR = {
     "FastIVA": fast_iva,
@@ -20,7 +20,6 @@ LINEAR = {
     "ILRMA": ilrma,
 }
 USE_SPARE_CHANNELS = ("AuxIVA", "ILRMA", "FastMNMF")
-MOST_COMPONENTS = 8  # time grows with the square of this, and weaker directions hold little but noise
 SILENCE = 1e-6  # of the loudest frame's peak
 
 

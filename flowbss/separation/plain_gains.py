@@ -17,6 +17,8 @@ ROUNDS, SWEEPS = 2, 4
 
 def with_plain_gains(mixture: Audio, sources: Audio, frame: int) -> Audio:
     """The sources as weighted sums of the channels if that empties their pauses more, else as they are."""
+    if not mixture.any():
+        return sources.copy()
     scale = 1 / max(float(np.abs(mixture).max()), 1e-30)
     mixture, given = mixture * scale, sources * scale
     products, shared = (mixture @ mixture.T).astype(np.float64), (given @ mixture.T).astype(np.float64)

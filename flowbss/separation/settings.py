@@ -11,6 +11,7 @@ Scaling = Literal["ProjectionBack", "UnitDeterminant"]
 
 TOLERANCE = 1e-5
 MOST_BASES = 64
+MOST_COMPONENTS = 8  # time grows with the square of this, and weaker directions hold little but noise
 
 
 def channels_needed(method: Method, sources: int) -> int:

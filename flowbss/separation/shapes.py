@@ -4,7 +4,7 @@ import numpy as np
 
 from flowbss.arrays import Array, Spectra
 from flowbss.separation.demixer import Demixer
-from flowbss.separation.methods import MOST_COMPONENTS
+from flowbss.separation.settings import MOST_COMPONENTS
 
 SPHERE = 1e-5  # every direction keeps this share of a shape, so that rounding cannot make one negative
 

@@ -28,9 +28,11 @@ def fit(mixture: Audio, sources: Audio, taps: int, ahead: int) -> Array:
     signals = np.concatenate([mixture, sources]) * (fade / max(float(np.abs(mixture).max()), 1e-30))
     length = fast_length(int(1.05 * (samples + size)))
     spectra = np.fft.rfft(signals, length)
-    lags = np.fft.irfft(spectra[:, None] * spectra[: len(mixture)].conj(), length)
-    wanted = np.roll(lags[len(mixture) :], ahead, axis=2)[:, :, :taps]
-    own = np.concatenate([lags[: len(mixture), :, :taps], lags[: len(mixture), :, -taps:]], axis=2)
+    near = np.r_[:taps, -taps:0]  # row by row, since all lags of all pairs would take gigabytes for an array
+    lags = np.array(
+        [np.fft.irfft(each * spectra[: len(mixture)].conj(), length)[:, near] for each in spectra]
+    )
+    own, wanted = lags[: len(mixture)], np.roll(lags[len(mixture) :], ahead, axis=2)[:, :, :taps]
     own[:, :, 0] += LOADING * np.trace(own[:, :, 0]) * np.eye(len(mixture)) + 1e-30 * np.eye(len(mixture))
     # The normal equations are block Toeplitz, so a product with them is one in frequency.
     # So is their rough inverse: that of the smoothed spectrum, which is positive definite.

@@ -78,6 +78,12 @@ class CQT:
     def frequencies(self, rate: int) -> Array:
         return self.centres
 
+    @property
+    def layout_bytes(self) -> int:
+        """What making the `layout` takes."""
+        first, last = self._supports
+        return 56 * int((last - first + 1).sum())
+
     @cached_property
     def layout(self) -> tuple[Array, Array, Array, Array]:
         """For every place of every band: the band, the index within it, the place, and the window there."""

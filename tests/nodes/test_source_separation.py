@@ -98,7 +98,6 @@ def test_separate_gives_sources_that_sum_to_the_first_microphone(rate):
         (lambda x: x[[0, 0]], "channels 1 and 2 are identical"),
         (lambda x: x[0] * [[1], [-0.3]], "scaled copies"),
         (lambda x: x * [[1], [0]], "channel 2 is silent"),
-        (lambda x: np.concatenate([0 * x[:1], x]), "channel 1 is silent, and the sources"),
         (lambda x: x * 0, "only silence"),
         (lambda x: x[:, :100], "too short"),
         (lambda x: x.T, r"\(sample, channel\)"),

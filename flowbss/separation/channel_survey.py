@@ -1,0 +1,125 @@
+"""Finding the channels of a recording that add nothing: the dead ones, and copies of others."""
+
+from collections import defaultdict
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from flowbss.arrays import Array, Audio
+from flowbss.separation.incoherence import PATCHES, incoherent_energies
+from flowbss.separation.level_spread import LevelSpread
+from flowbss.transforms.frames import fast_length
+
+FRAME, FRAMES = 0.064, 16  # seconds, and how many of them are surveyed together
+STEADY, LIVELY = 6, 12  # dB by which a level swings
+ROUNDING = 1e-11  # what float32 makes of a constant
+# A channel's power against the loudest one's. It is dead below the first, below the second if it is
+# steady, and below the third if the loudest is lively as well.
+DEAD, DITHER, HISS = 1e-8, 1e-6, 1e-2
+# What is left of a channel's power once another is taken out. It is a copy below the first, below the
+# second if what is left is incoherent, and below the third if the sound is lively as well: steady sources
+# cover each other everywhere, and so would pass for noise.
+COPY, ROUNDED, CODED = 1e-7, 3e-5, 1e-2
+INCOHERENT = 0.65  # of what is left
+
+
+class Flaw(NamedTuple):
+    kind: Literal["dead", "copy", "mix"]
+    words: str
+
+
+class ChannelSurvey:
+    """How the channels of a stream of samples relate. The size of the blocks that it gets changes nothing."""
+
+    def __init__(self, channels: int, rate: int) -> None:
+        self.channels, self.samples = channels, 0
+        self._frame = fast_length(round(FRAME * rate))
+        self._waiting: list[Audio] = []
+        self._room = FRAMES * self._frame
+        self._products = np.zeros((channels, channels))
+        self._offsets: Array = np.zeros((channels, 1))
+        self._spread = LevelSpread(channels, self._frame // 2)
+        self._incoherent: dict[tuple[int, int], Array] = defaultdict(lambda: np.zeros(len(PATCHES)))
+
+    def add(self, audio: Audio) -> None:
+        while audio.shape[1]:
+            piece, audio = audio[:, : self._room], audio[:, self._room :]
+            self._waiting.append(piece)
+            self._room -= piece.shape[1]
+            if not self._room:
+                self.catch_up()
+
+    def catch_up(self) -> None:
+        """Count the samples that are still waiting for a full second."""
+        if not self._waiting:
+            return
+        audio = np.concatenate(self._waiting, axis=1, dtype=np.float64)
+        self._waiting, self._room = [], FRAMES * self._frame
+        self._spread.add(audio)
+        means = audio.mean(axis=1, keepdims=True)
+        audio -= means
+        shift, share = means - self._offsets, audio.shape[1] / (self.samples + audio.shape[1])
+        self._products += audio @ audio.T + self.samples * share * shift @ shift.T
+        self._offsets += share * shift
+        self.samples += audio.shape[1]
+        for channel, left in enumerate(self._left()):
+            if channel and COPY < left[twin := int(left[:channel].argmin())] < CODED:
+                self._incoherent[twin, channel] += incoherent_energies(audio[[twin, channel]], self._frame)
+
+    def _left(self) -> Array:
+        """For each pair, the share of one channel's power that the other does not explain."""
+        sizes = np.sqrt(np.diag(self._products)) + 1e-150
+        return 1 - (self._products / sizes / sizes[:, None]) ** 2
+
+    @property
+    def silent(self) -> bool:
+        return not self._products.any() and not self._offsets.any()
+
+    @property
+    def lively(self) -> bool:
+        """Whether the loudest channel rises and falls, as it does while anybody speaks."""
+        return bool(self._spread.decibels()[np.diag(self._products).argmax()] > LIVELY)
+
+    def flaws(self) -> dict[int, Flaw]:
+        """By channel, counted from 0. Of two copies, the later one has the flaw."""
+        lively, left, flaws = self.lively, self._left(), {}
+        kept: list[int] = []
+        for channel, spread in enumerate(self._spread.decibels()):
+            flaw = (
+                self._dead(channel, (HISS if lively else DITHER) if spread < STEADY else 0)
+                or self._copy(channel, left[channel], CODED if lively else ROUNDED, flaws)
+                or self._mix(channel, kept)
+            )
+            if flaw:
+                flaws[channel] = flaw
+            else:
+                kept.append(channel)
+        return flaws
+
+    def _dead(self, channel: int, faint: float) -> Flaw | None:
+        power, loudest = self._products[channel, channel], self._products.max()
+        offset = self.samples * self._offsets[channel, 0] ** 2
+        if power <= DEAD * loudest + ROUNDING * offset:
+            return Flaw("dead", f"channel {channel + 1} is {'constant' if offset > power else 'silent'}")
+        if power < faint * loudest:
+            return Flaw("dead", f"channel {channel + 1} holds only faint noise")
+        return None
+
+    def _copy(self, channel: int, left: Array, near: float, flaws: dict[int, Flaw]) -> Flaw | None:
+        power = self._products[channel, channel]
+        for twin in np.flatnonzero(left[:channel] < near).tolist():
+            exact, noise = left[twin] < COPY, np.min(self._incoherent.get((twin, channel), 0))
+            alive = twin not in flaws or flaws[twin].kind != "dead"
+            if alive and (exact or noise > INCOHERENT * left[twin] * power):
+                same = abs(self._products[twin, channel] / power - 1) < 1e-6 + 2 * left[twin]
+                relation = "identical" if same else "scaled copies of each other"
+                remark = "" if exact else " but for noise"
+                return Flaw("copy", f"channels {twin + 1} and {channel + 1} are {relation}{remark}")
+        return None
+
+    def _mix(self, channel: int, kept: list[int]) -> Flaw | None:
+        shared = self._products[kept, channel]
+        explained = shared @ np.linalg.solve(self._products[np.ix_(kept, kept)], shared)
+        if explained > (1 - COPY) * self._products[channel, channel]:
+            return Flaw("mix", f"channel {channel + 1} is a mix of the channels before it")
+        return None
