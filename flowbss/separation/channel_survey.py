@@ -82,7 +82,8 @@ class ChannelSurvey:
 
     def flaws(self) -> dict[int, Flaw]:
         """By channel, counted from 0. Of two copies, the later one has the flaw."""
-        lively, left, flaws = self.lively, self._left(), {}
+        lively, left = self.lively, self._left()
+        flaws: dict[int, Flaw] = {}
         kept: list[int] = []
         for channel, spread in enumerate(self._spread.decibels()):
             flaw = (

@@ -28,6 +28,6 @@ def test_every_item_comes_out_once_from_a_bounded_window(length, size, overlap, 
 
 def test_results_that_disagree_are_faded_into_each_other():
     levels = iter(range(99))
-    result = through(Windows(lambda window: window + next(levels), 100, 20), np.zeros(450), 7)
-    assert result[-1] == 4
+    result = through(Windows(lambda window: window + next(levels), 100, 20), np.ones(450), 7)
+    assert result[-1] == 5
     assert np.abs(np.diff(result)).max() < 0.08
