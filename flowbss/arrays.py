@@ -2,9 +2,16 @@
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Audio = Array  # float32 (channel, sample)
 Spectra = Array  # complex64 (channel, bin, frame); fastest when the bins are adjacent in memory
 Matrices = Array  # complex64 (row, column, bin): one small matrix for each bin
+
+
+def runs(flags: Array, shortest: float = 1) -> Array:
+    """The start and stop of each run of at least so many true values: (run, 2)."""
+    found = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    return found[found[:, 1] - found[:, 0] >= shortest]

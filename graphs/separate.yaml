@@ -6,6 +6,7 @@ args:
   sources: 2
 nodes:
   source: {type: AudioSource, INPUT: $input}
+  declip: {type: Declipper}
   channels: {type: ChannelCheck, SOURCES: $sources}
   centre: {type: OffsetRemover}
   reference: {type: ReferenceChannel, CHANNEL: 1}
@@ -51,7 +52,7 @@ nodes:
   images: {type: SourceImages, ENABLED: false}
   sink: {type: Sink, OUTPUT: $output, LOUDEST_FIRST: true}
 links:
-  - source -> channels -> centre -> reference -> route
+  - source -> declip -> channels -> centre -> reference -> route
   - route.ENOUGH -> fft -> separate -> local.GUIDE -> align -> rough
   - fft -> local.MIXTURE
   - fft -> align.MIXTURE

@@ -12,7 +12,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from flowbss import __version__
-from flowbss.cli import batch, check, demo, devices, graphs, live, nodes, run, score, separate
+from flowbss.cli import batch, check, declip, demo, devices, graphs, live, nodes, run, score, separate
 from flowbss.cli.streams import forgiving_streams
 from flowbss.errors import FlowbssError, FlowbssWarning, InputError
 
@@ -27,6 +27,7 @@ for command in (
     demo.demo,
     separate.separate,
     live.live,
+    declip.declip,
     batch.batch,
     score.score,
     run.run,

@@ -25,10 +25,14 @@ def separate(
     channels: Annotated[
         str | None, typer.Option(metavar="1,2", help="Use only these channels, counted from 1.")
     ] = None,
+    no_declip: Annotated[
+        bool, typer.Option("--no-declip", help="Leave clipped samples as they are.")
+    ] = False,
     changes: Settings = None,
     report: WithReport = False,
 ) -> None:
     """Separate a recording into one file for each source."""
     args = {"input": inputs, "output": output} | ({} if sources is None else {"sources": sources})
     chosen = {} if channels is None else {"AudioSource.CHANNELS": channels}
-    announce((run_and_report if report else run_graph)(graph, settings(changes) | chosen, args))
+    off = {"Declipper.ENABLED": False} if no_declip else {}
+    announce((run_and_report if report else run_graph)(graph, settings(changes) | chosen | off, args))

@@ -1,5 +1,7 @@
 """Separating a panned stereo mix window after window, with each source kept on one output."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from flowbss.arrays import Array, Spectra
@@ -12,36 +14,44 @@ SAME = np.radians(2)  # directions that differ by less are one source
 CLAIM = 0.02  # of a resting source's strength: a direction that is fainter does not take its seat
 
 
-class PanTracker:
+class PanSeats:
     """Each output has a seat, a direction that it keeps while its source rests."""
 
-    def __init__(self, sources: int, reach: int, reference: int | None = 0) -> None:
-        self._reach, self._listener = reach, Listener(reference)
+    def __init__(self, sources: int, reference: int | None = 0) -> None:
+        self._listener, self._reference = Listener(reference), reference
         self._angles = np.zeros(sources)
         self._strengths = np.zeros(sources)  # 0 for an empty seat
 
-    @property
-    def found(self) -> int:
-        """How many outputs have had a source."""
-        return int(np.count_nonzero(self._strengths))
+    def __len__(self) -> int:
+        return len(self._angles)
 
-    def separate(self, mixture: Spectra) -> Spectra:
-        self._seat(*find_directions(mixture, len(self._angles)))
-        sources = np.zeros((len(self._angles), *mixture.shape[:0:-1]), np.complex64).swapaxes(1, 2)
+    @property
+    def angles(self) -> Array:
+        """Of the outputs that have had a source."""
+        return self._angles[self._strengths > 0]
+
+    def outputs(self, separate: Callable[[Array], Array]) -> Array:
+        """What `separate` finds at two or more angles, each source on its output and at its level."""
         angles, used = self._angles.copy(), self._strengths > 0
-        if not used.any():
-            return sources
-        if used.sum() == 1:  # a spare output takes the rest, so that the outputs still add up
+        while used.sum() < 2:  # a spare output takes the rest, so that the outputs still add up
             spare = used.argmin()
             angles[spare], used[spare] = angles[used.argmax()] + np.pi / 2, True
-        sources[used] = split(mixture, angles[used], self._reach)
-        powers = np.square(np.abs(sources), dtype=np.float64).sum(axis=(1, 2))
-        sources *= self._listener.gains(pan_gains(angles) * used, powers).astype(np.float32)[:, None, None]
+        found = separate(angles[used])
+        sources = np.zeros_like(found, shape=(len(angles), *found.shape[1:]))
+        sources[used] = found
+        within = tuple(range(1, sources.ndim))
+        powers = np.square(np.abs(sources), dtype=np.float64).sum(axis=within)
+        gains = self._listener.gains(pan_gains(angles) * used, powers)
+        sources *= np.expand_dims(gains.astype(np.float32), within)
         return sources
 
-    def _seat(self, angles: Array, strengths: Array) -> None:
+    def shares(self, mixture: Array) -> Array:
+        """For want of directions: the same share of the reference channel on every output."""
+        return np.repeat(mixture[[self._reference or 0]] / np.float32(len(self)), len(self), axis=0)
+
+    def renew(self, angles: Array, strengths: Array) -> None:
         """A direction gets its own seat if it has one, else an empty one, else that of a faint absentee."""
-        if not self.found:  # from left to right
+        if not self._strengths.any():  # from left to right
             order = np.argsort((angles + SAME) % np.pi)
             self._angles[: len(angles)], self._strengths[: len(angles)] = angles[order], strengths[order]
             return
@@ -60,3 +70,8 @@ class PanTracker:
                 self._strengths[seat] += renewal * (strengths[new] - self._strengths[seat])
             elif not same[:, new].any() and strengths[new] > CLAIM * self._strengths[seat]:
                 self._angles[seat], self._strengths[seat] = angles[new], strengths[new]
+
+
+def separate_panned(mixture: Spectra, seats: PanSeats, reach: int) -> Spectra:
+    seats.renew(*find_directions(mixture, len(seats)))
+    return seats.outputs(lambda angles: split(mixture, angles, reach))

@@ -12,6 +12,7 @@ from flowbss.separation.neighbourhoods import band_sum, local_sum
 ROUNDS = 3
 OWN, BAND = 0.8, 0.3  # the powers to which a source's share of the point, and of its band, are raised
 LEAST_SHARE = 1e-5
+REACH = 500  # Hz on either side of a point, over which a source's presence speaks for it
 
 
 def split(mixture: Spectra, angles: Array, reach: int) -> Spectra:

@@ -1,0 +1,28 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from flowbss.cli.options import Settings, settings
+from flowbss.cli.running import announce, run_graph
+
+
+def declip(
+    recording: Annotated[
+        Path, typer.Argument(metavar="INPUT", readable=False, help="An audio file, mono or not.")
+    ],
+    output: Annotated[
+        Path,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="Best a .wav, which holds the peaks beyond full scale."
+        ),
+    ],
+    level: Annotated[
+        float | None,
+        typer.Option(metavar="X", help="Where it clips, with 1 as full scale.  [default: found]"),
+    ] = None,
+    changes: Settings = None,
+) -> None:
+    """Repair a clipped recording. Unclipped samples stay as they are."""
+    given = {} if level is None else {"declip.LEVEL": level}
+    announce(run_graph("declip", settings(changes) | given, {"input": recording, "output": output}))

@@ -1,0 +1,36 @@
+"""Declipping and separating a panned stereo mix of sources that are disjoint in time and frequency."""
+
+import numpy as np
+
+from flowbss.arrays import Array, Audio
+from flowbss.declipping.repair import repair, repairable, sparsest_hop
+from flowbss.declipping.seating import on_seats
+from flowbss.declipping.troubles import Troubles
+from flowbss.separation.directions import find_directions, pan_gains
+from flowbss.separation.offsets import without_offsets
+from flowbss.separation.panning import PanSeats
+from flowbss.separation.splitting import REACH, split
+from flowbss.transforms.frames import fast_length
+from flowbss.transforms.stft import STFT
+
+HOP = 0.016  # seconds; a quarter of the frames in which directions are found and points are split
+
+
+def separate_clipped(
+    audio: Audio, marks: Array, seats: PanSeats, rate: int, iterations: int, troubles: Troubles
+) -> Audio:
+    """A rough repair shows the directions. With those, a second one has the sources as its unknowns."""
+    marks, hop = repairable(marks, rate, troubles), sparsest_hop(audio, rate)
+    rough = repair(audio, marks, [hop], max(1, iterations // 2), troubles)
+    centred = without_offsets(rough)
+    step = fast_length(round(HOP * rate))
+    stft = STFT(4 * step, step, "HANNING", 4 * step)
+    seats.renew(*find_directions(stft.analyse(centred), len(seats)))
+
+    def separate(angles: Array) -> Audio:
+        mixture = audio - (rough - centred)
+        mixture = repair(mixture, marks, [hop // 2, hop], iterations, troubles, pan_gains(angles))
+        reach = int(np.count_nonzero(stft.frequencies(rate) < REACH))
+        return stft.synthesise(split(stft.analyse(mixture), angles, reach), audio.shape[1])
+
+    return on_seats(centred, seats, separate, troubles)
