@@ -20,7 +20,10 @@ class ClipRepairer(Windowed):
     """The base of the nodes that find clipped samples, and say at the end what became of them."""
 
     LEVEL: float | None = parameter(
-        None, "Samples from this value up are clipped; null finds each channel's limit.", least=1e-9, most=LOUDEST
+        None,
+        "Samples from this value up are clipped; null finds each channel's limit.",
+        least=1e-9,
+        most=LOUDEST,
     )
     NEGATIVE_LEVEL: float | None = parameter(
         None, "The same from this value down; null is minus LEVEL.", least=-LOUDEST, most=-1e-9
@@ -64,7 +67,9 @@ class ClipRepairer(Windowed):
         if self._clipped:
             percent = 100 * self._clipped / (self._received * given.channels)
             amount = f"{percent:.1f} % of the" if percent >= 0.1 else f"{self._clipped:,}"
-            logging.getLogger("flowbss").info("%s: %s samples are clipped; repairing them.", given.origin, amount)
+            logging.getLogger("flowbss").info(
+                "%s: %s samples are clipped; repairing them.", given.origin, amount
+            )
         for message in self._troubles.messages(given.rate):
             warnings.warn(f"{given.origin}: {message}.", FlowbssWarning, stacklevel=2)
         return rest

@@ -11,12 +11,15 @@ from flowbss.io.destinations import (
     Destination,
     ToArray,
     ToFiles,
+    ToFunction,
     ToPipe,
     obstacle,
     require_finite,
 )
 from flowbss.io.results import Drafts, Take
 from flowbss.io.wav import Encoding
+
+from .target import Target
 
 
 class FileSink(Node):
@@ -28,7 +31,7 @@ class FileSink(Node):
 
     inputs = {"INPUT": SampleFormat}
 
-    OUTPUT: Path | None = parameter(
+    OUTPUT: Target | None = parameter(
         None, "A file. `-` is raw PCM on standard output, and null a (channel, sample) array."
     )
     ENCODING: Encoding = parameter(
@@ -39,8 +42,10 @@ class FileSink(Node):
         self._destination = self._choose(given)
 
     def _choose(self, given: SampleFormat) -> Destination:
-        if (path := self.OUTPUT) is None:
+        if self.OUTPUT is None:
             return ToArray(given.channels, 1)
+        if not isinstance(path := self.OUTPUT.place, Path):
+            return ToFunction(path)
         if path == Path("-"):
             return ToPipe(self.ENCODING)
         kind = next((each for each in FILE_FORMATS if path.suffix.lower() == f".{each}"), None)

@@ -1,8 +1,5 @@
-from collections.abc import Callable
-from dataclasses import dataclass
-from os import PathLike
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -25,16 +22,7 @@ from flowbss.io.loudspeaker import Loudspeaker
 from flowbss.io.results import Drafts, Take
 from flowbss.io.wav import Encoding
 
-
-@dataclass(frozen=True)
-class Folder:
-    place: Path | Callable[[Audio], object]
-
-    @classmethod
-    def parse(cls, value: Any) -> Self:
-        if not (callable(value) or isinstance(value, str | PathLike)):
-            raise ValueError("should be a folder, or - for standard output")
-        return cls(value if callable(value) else Path(value))
+from .target import Target
 
 
 class Sink(Node):
@@ -47,8 +35,8 @@ class Sink(Node):
 
     inputs = {"INPUT": SampleFormat}
 
-    OUTPUT: Folder | None = parameter(
-        None, "`-` is raw PCM on standard output, and null a (source, sample) array."
+    OUTPUT: Target | None = parameter(
+        None, "A folder. `-` is raw PCM on standard output, and null a (source, sample) array."
     )
     NAME: str = parameter("source", "The files are NAME_1.wav, NAME_2.wav and so on.")
     LOUDEST_FIRST: bool = parameter(

@@ -2,7 +2,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -68,7 +68,11 @@ def _display(tally: "Tally") -> Iterator[Callable[["Record | None"], None]]:
     from rich.progress import MofNCompleteColumn, Progress
 
     columns = *Progress.get_default_columns(), MofNCompleteColumn()
-    options = {"transient": True, "redirect_stdout": False, "disable": not sys.stderr.isatty()}
+    options: dict[str, Any] = {
+        "transient": True,
+        "redirect_stdout": False,
+        "disable": not sys.stderr.isatty(),
+    }
     with Progress(*columns, console=Console(stderr=True), speed_estimate_period=3600, **options) as bar:
         task = bar.add_task("Separating", total=None)
 

@@ -49,7 +49,7 @@ def checked_recipe(graph: str, settings: Mapping[str, Any], args: Mapping[str, A
     loaded = read_graph(graph).set(settings)
     stand_ins = {"input": Path("<input>"), "output": Path("<output>")}
     loaded._checked({**stand_ins, **args}, running=False)
-    steps = loaded._checked({**stand_ins, **args}, running=True)
+    _, steps = loaded._checked({**stand_ins, **args}, running=True)
     stated = [str(item.value) for each in steps for item in each.step.stated.values()]
     for name, stand_in in stand_ins.items():
         if not any(str(stand_in) in value for value in stated):

@@ -55,8 +55,8 @@ def _lines(angles: Array, radii: Array, blur: float, most: int) -> list[tuple[fl
         place = places[surprise.argmax()]
         offsets = turn(place, angles)
         on = np.abs(offsets) <= blur / radii
-        angle = _wrapped(place + np.average(offsets[on], weights=radii[on] ** 2))
-        lines.append((float(angle), float(radii[on].sum())))
+        centre = _wrapped(place + np.average(offsets[on], weights=radii[on] ** 2))
+        lines.append((float(centre), float(radii[on].sum())))
         off = np.abs(offsets) > 2 * blur / radii
         angles, radii = angles[off], radii[off]
     return lines

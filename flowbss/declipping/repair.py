@@ -35,7 +35,12 @@ def sparsest_hop(audio: Audio, rate: int) -> int:
 
 
 def repair(
-    audio: Audio, marks: Array, hops: list[int], iterations: int, troubles: Troubles, gains: Array | None = None
+    audio: Audio,
+    marks: Array,
+    hops: list[int],
+    iterations: int,
+    troubles: Troubles,
+    gains: Array | None = None,
 ) -> Audio:
     """The mean of the repairs with each of the `hops`, which err in different ways. See `shrink`.
 

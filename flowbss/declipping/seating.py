@@ -12,11 +12,15 @@ from flowbss.separation.panning import PanSeats
 ALONE = 0.95  # of the mixture's power: a direction that holds as much is the only source
 
 
-def on_seats(mixture: Audio, seats: PanSeats, separate: Callable[[Array], Audio], troubles: Troubles) -> Audio:
+def on_seats(
+    mixture: Audio, seats: PanSeats, separate: Callable[[Array], Audio], troubles: Troubles
+) -> Audio:
     """The sources that `separate` finds at the seats' angles, or equal shares of the mixture."""
     known, samples = seats.angles, mixture.shape[1]
     if len(known) < 2:
-        held, whole = (np.square(each, dtype=np.float64).sum() for each in (pan_gains(known).T @ mixture, mixture))
+        held, whole = (
+            np.square(each, dtype=np.float64).sum() for each in (pan_gains(known).T @ mixture, mixture)
+        )
         if held < ALONE * whole:
             troubles.add(NO_DIRECTIONS, 0, samples)
             return seats.shares(mixture)

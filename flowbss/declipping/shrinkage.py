@@ -31,6 +31,7 @@ def shrink(audio: Audio, marks: Array, hop: int, iterations: int, gains: Array |
     near = _near_clipping(marks, hop)
     padding = ((0, 0), (HOPS * hop, HOPS * hop + -int(near.sum()) % hop))
     work, signs = (np.ascontiguousarray(np.pad(each[:, near], padding)) for each in (audio / peaks, marks))
+    pull: Pull
     if gains is None:
         pull = pull_one if len(audio) == 1 else pull_pair
     else:

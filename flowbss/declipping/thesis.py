@@ -31,7 +31,11 @@ class Thesis:
 
         def sources(angles: Array) -> Audio:
             gains = pan_gains(angles)
-            found = self._strictly(audio, marks, gains, step) if self.strict else self._partly(audio, marks, gains)
+            found = (
+                self._strictly(audio, marks, gains, step)
+                if self.strict
+                else self._partly(audio, marks, gains)
+            )
             return found.astype(np.float32)
 
         return on_seats(audio, seats, sources, self.troubles)

@@ -16,7 +16,9 @@ CERTAIN = 0.02  # a value that is known to this share of itself needs no optimis
 FARTHEST = 1000  # times the peak
 
 
-def repair_jointly(audio: Audio, marks: Array, gains: Array, step: float, length: int, troubles: Troubles) -> Array:
+def repair_jointly(
+    audio: Audio, marks: Array, gains: Array, step: float, length: int, troubles: Troubles
+) -> Array:
     """The mixture of the sparsest sources that are zero wherever their lines rule them out."""
     peak = max(float(np.abs(audio).max()), 1e-30)
     points = audio.astype(np.float64) / peak
@@ -24,7 +26,9 @@ def repair_jointly(audio: Audio, marks: Array, gains: Array, step: float, length
     least, most = _crossings(low, high, gains)
     possible = (least <= most) & marks.any(axis=0)
     sole = possible & (possible.sum(axis=0) == 1) & (most - least <= CERTAIN * np.abs(most + least))
-    known = np.where(possible.any(axis=0), sole * (least + most) / 2, on_lines(points, marks, gains, step / peak))
+    known = np.where(
+        possible.any(axis=0), sole * (least + most) / 2, on_lines(points, marks, gains, step / peak)
+    )
     signs = (np.sign(least + most) * (possible & ~sole)).astype(np.int8)
     repaired = np.where(sole.any(axis=0), gains @ known, points)
     for frame in frames(audio.shape[1], length):

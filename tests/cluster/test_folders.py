@@ -51,7 +51,8 @@ def test_ten_thousand_namesakes_get_ten_thousand_folders():
 
 
 def test_a_search_finds_each_recording_once_and_no_results(tmp_path):
-    names = "a.WAV d/b.flac notes.txt ._a.wav .git/c.wav out/a/source_1.wav old/a/source_1.wav old/.flowbss-batch/x"
+    names = "a.WAV d/b.flac notes.txt ._a.wav .git/c.wav out/a/source_1.wav"
+    names += " old/a/source_1.wav old/.flowbss-batch/x"
     for name in names.split():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).touch()
