@@ -19,7 +19,7 @@ from flowbss.io.destinations import (
 from flowbss.io.results import Drafts, Take
 from flowbss.io.wav import Encoding
 
-from .target import Target
+from .place import Place
 
 
 class FileSink(Node):
@@ -31,7 +31,7 @@ class FileSink(Node):
 
     inputs = {"INPUT": SampleFormat}
 
-    OUTPUT: Target | None = parameter(
+    OUTPUT: Place | None = parameter(
         None, "A file. `-` is raw PCM on standard output, and null a (channel, sample) array."
     )
     ENCODING: Encoding = parameter(
@@ -44,7 +44,7 @@ class FileSink(Node):
     def _choose(self, given: SampleFormat) -> Destination:
         if self.OUTPUT is None:
             return ToArray(given.channels, 1)
-        if not isinstance(path := self.OUTPUT.place, Path):
+        if not isinstance(path := self.OUTPUT.target, Path):
             return ToFunction(path)
         if path == Path("-"):
             return ToPipe(self.ENCODING)

@@ -22,7 +22,7 @@ from flowbss.io.loudspeaker import Loudspeaker
 from flowbss.io.results import Drafts, Take
 from flowbss.io.wav import Encoding
 
-from .target import Target
+from .place import Place
 
 
 class Sink(Node):
@@ -35,7 +35,7 @@ class Sink(Node):
 
     inputs = {"INPUT": SampleFormat}
 
-    OUTPUT: Target | None = parameter(
+    OUTPUT: Place | None = parameter(
         None, "A folder. `-` is raw PCM on standard output, and null a (source, sample) array."
     )
     NAME: str = parameter("source", "The files are NAME_1.wav, NAME_2.wav and so on.")
@@ -64,7 +64,7 @@ class Sink(Node):
         sources, given = len(self._energies), self._given
         if self.OUTPUT is None:
             return ToArray(sources, given.width)
-        if not isinstance(place := self.OUTPUT.place, Path):
+        if not isinstance(place := self.OUTPUT.target, Path):
             return ToFunction(place)
         if place == Path("-"):
             return ToPipe(self.ENCODING)

@@ -8,10 +8,10 @@ from flowbss.arrays import Audio
 
 
 @dataclass(frozen=True)
-class Target:
+class Place:
     """A sink's OUTPUT: a path, or the function through which a Stream gets its blocks."""
 
-    place: Path | Callable[[Audio], object]
+    target: Path | Callable[[Audio], object]
 
     @classmethod
     def parse(cls, value: Any) -> Self:
