@@ -1,5 +1,6 @@
 """Starting a cluster on this machine, or reaching one that runs."""
 
+import asyncio
 import logging
 import signal
 import sys
@@ -9,7 +10,8 @@ from multiprocessing import resource_tracker
 from typing import Any
 
 import dask
-from distributed import Client, LocalCluster, WorkerPlugin
+from distributed import Client, LocalCluster, Security, WorkerPlugin
+from distributed.comm import connect
 
 from flowbss.errors import FlowbssError, InputError
 
@@ -86,14 +88,22 @@ def local_client(workers: int) -> Iterator[Client]:
         yield client
 
 
+async def _greet(address: str) -> None:
+    """Client's own timeout leaves out the handshake, so it waits for ever on a port that says nothing."""
+    connecting = connect(address, TO_CONNECT, **Security().get_connection_args("client"))
+    connection = await asyncio.wait_for(connecting, TO_CONNECT)
+    await connection.close()
+
+
 @contextmanager
 def remote_client(address: str) -> Iterator[Client]:
     with _quiet():
         try:
+            asyncio.run(_greet(address))
             client = Client(address, timeout=TO_CONNECT, set_as_default=False)
         except Exception as error:  # its kind depends on the protocol, and on what answers there
             raise InputError(
-                f"No dask scheduler answers at '{address}' ({error or type(error).__name__}). "
+                f"No dask scheduler answers at '{address}' ({str(error) or type(error).__name__}). "
                 "Give the address that `dask scheduler` printed, such as tcp://HOST:8786."
             ) from None
         with client:
