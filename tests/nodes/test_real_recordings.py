@@ -1,0 +1,24 @@
+"""What recorders do to a signal changes little."""
+
+import numpy as np
+import pytest
+from mixtures import RATE, gain, run, scene
+
+from flowbss import FlowbssWarning
+
+MIXTURE, TRUTH = scene()
+GRAPHS = ["stft_ica", "cqt_ica"]
+
+
+@pytest.mark.parametrize("graph", [*GRAPHS, "hark_iva"])
+def test_level_offset_balance_polarity_and_leading_silence_do_no_harm(graph):
+    spoilt = np.pad(1e-4 * (MIXTURE * [[1], [-0.1]] + 0.2), ((0, 0), (3 * RATE, 0)))
+    assert gain(TRUTH, 1e4 * run(graph, spoilt)[:, 3 * RATE :], MIXTURE) > 9
+
+
+@pytest.mark.parametrize("graph", GRAPHS)
+@pytest.mark.parametrize(("factor", "words"), [(0, "channel 1 is silent"), (1, "1 and 2 are identical")])
+def test_a_dead_or_copied_first_channel_is_left_out_with_a_warning(graph, factor, words):
+    with pytest.warns(FlowbssWarning, match=words):
+        found = run(graph, np.vstack([factor * MIXTURE[:1], MIXTURE]))
+    assert gain(TRUTH, found, MIXTURE) > 9
