@@ -19,7 +19,7 @@ import flowbss
 from flowbss.metrics.distance import matched_distances
 
 METHODS = "joint", "sequential", "declip, then FastICA or `panned`"
-BASE = Case(sources=2, clipped=20, disjoint=2, frame=256)
+BASE = Case(sources=2, clipped=20, disjoint=2, frame=128)
 SHARES = 10, 20, 30, 40, 50
 
 
@@ -32,7 +32,9 @@ class Experiment:
 
 
 EXPERIMENTS = {
-    "one": Experiment("strict, one mixture: % clipped", replace(BASE, disjoint=100, both=False), "clipped", SHARES),
+    "one": Experiment(
+        "strict, one mixture: % clipped", replace(BASE, disjoint=100, both=False), "clipped", SHARES
+    ),
     "both": Experiment("strict, both mixtures: % clipped", replace(BASE, disjoint=100), "clipped", SHARES),
     "many": Experiment("strict: sources", replace(BASE, disjoint=100), "sources", (2, 3, 5, 10)),
     "clipped": Experiment("partial: % clipped", BASE, "clipped", SHARES),
@@ -59,14 +61,21 @@ def distances(scenes: Path, kind: str, case: Case, seed: int) -> list[float]:
         disjoint = "Strictly" if case.disjoint == 100 else "Partly"
         settings = {"METHOD": method, "DISJOINT": disjoint, "FRAME": case.frame, "REFERENCE_CHANNEL": None}
         settings |= {"LEVEL": level} if case.both else {}
-        return run("clipped", {f"separate.{k}": v for k, v in settings.items()}, mixture, sources=case.sources)
+        return run(
+            "clipped", {f"separate.{k}": v for k, v in settings.items()}, mixture, sources=case.sources
+        )
 
     def standard() -> np.ndarray:
         settings = {"METHOD": "Sequential", "FRAME": case.frame} | ({"LEVEL": level} if case.both else {})
         repaired = run("declip", {f"declip.{k}": v for k, v in settings.items()}, mixture)
         if case.sources == 2:
             return run("fastica", {}, repaired, sources=2)
-        return run("panned", {"fft.LENGTH": case.frame, "fft.ADVANCE": case.frame // 4}, repaired, sources=case.sources)
+        return run(
+            "panned",
+            {"fft.LENGTH": case.frame, "fft.ADVANCE": case.frame // 4},
+            repaired,
+            sources=case.sources,
+        )
 
     found = []
     for method in (partial(thesis, "Joint"), partial(thesis, "Sequential"), standard):
@@ -82,15 +91,19 @@ def distances(scenes: Path, kind: str, case: Case, seed: int) -> list[float]:
 def draw(results: dict[str, np.ndarray], path: Path) -> None:
     """`results` are (kind, value, method, repetition). The bars are standard errors."""
     size = 2.9 * len(results), 2.3 * len(KINDS)
-    figure, grid = plt.subplots(len(KINDS), len(results), figsize=size, sharey=True, squeeze=False, layout="constrained")
+    figure, grid = plt.subplots(
+        len(KINDS), len(results), figsize=size, sharey=True, squeeze=False, layout="constrained"
+    )
     for column, (name, scores) in zip(grid.T, results.items(), strict=True):
         values = [f"{value:g}" for value in EXPERIMENTS[name].values]
         for axes, each in zip(column, scores, strict=True):
             for method, marker, curve in zip(METHODS, "os^", each.transpose(1, 0, 2), strict=True):
                 errors = curve.std(axis=1) / np.sqrt(curve.shape[1])
-                axes.errorbar(values, curve.mean(axis=1), errors, marker=marker, ms=4, label=method.replace("`", ""))
-            axes.set(yscale="symlog", ylim=(0, 2))
-            axes.set_yscale("symlog", linthresh=1e-3, linscale=0.4)
+                axes.errorbar(
+                    values, curve.mean(axis=1), errors, marker=marker, ms=4, label=method.replace("`", "")
+                )
+            axes.set_yscale("symlog", linthresh=1e-2, linscale=0.4)
+            axes.set_ylim(0, 2)
             axes.grid(alpha=0.3)
         column[-1].set_xlabel(EXPERIMENTS[name].title)
     for axes, kind in zip(grid[:, 0], KINDS, strict=True):
@@ -114,19 +127,25 @@ def main() -> None:
 
         @cache
         def scores(kind: str, case: Case) -> np.ndarray:
-            return np.transpose(list(pool.map(partial(distances, given.scenes, kind, case), range(given.repetitions))))
+            return np.transpose(
+                list(pool.map(partial(distances, given.scenes, kind, case), range(given.repetitions)))
+            )
 
         for name in given.experiments or EXPERIMENTS:
             each = EXPERIMENTS[name]
             harness.header(each.title, *(f"{value:g}" for value in each.values))
             rows = []
             for kind in KINDS:
-                rows.append([scores(kind, replace(each.base, **{each.factor: value})) for value in each.values])
+                rows.append(
+                    [scores(kind, replace(each.base, **{each.factor: value})) for value in each.values]
+                )
                 harness.row(kind, *(" / ".join(f"{d:.3f}" for d in cell.mean(axis=1)) for cell in rows[-1]))
             results[name] = np.array(rows)
     given.figures.mkdir(parents=True, exist_ok=True)
     for group in ("strict", "partial"):
-        if chosen := {name: found for name, found in results.items() if EXPERIMENTS[name].title.startswith(group)}:
+        if chosen := {
+            name: found for name, found in results.items() if EXPERIMENTS[name].title.startswith(group)
+        }:
             draw(chosen, given.figures / f"thesis_{group}.png")
 
 

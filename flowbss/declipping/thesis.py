@@ -1,4 +1,4 @@
-"""Joint declipping and separation of sources that take turns in time (Turl and Kabán, 2017, and the thesis).
+"""Joint declipping and separation of sources that take turns in time (Lux's thesis, 2023).
 
 Strictly disjoint sources never sound together (chapters 3 and 4). Partly disjoint ones need only a few
 samples alone, to show their directions (chapter 5). The sequential baseline declips each channel by itself.
@@ -48,9 +48,6 @@ class Thesis:
         return on_lines(repaired, marks, gains, step)
 
     def _partly(self, audio: Audio, marks: Array, gains: Array) -> Array:
-        # Sources of about equal peaks weigh alike in the ℓ1 norm.
-        peaks = np.abs(np.linalg.pinv(gains) @ audio).max(axis=1)
-        scales = np.maximum(peaks / max(peaks.max(), 1e-300), 1e-3)
         if not self.joint:
             audio, marks = declip_channels(audio, marks, self.length, self.troubles), np.zeros_like(marks)
-        return scales[:, None] * pursue(gains * scales, audio, marks, self.length, self.troubles)
+        return pursue(gains, audio, marks, self.length, self.troubles)
