@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from flowbss.arrays import Array
+from flowbss.arrays import Array, runs
 
 
 def gaps(stream: Array, shortest: int) -> Array:
@@ -12,8 +12,7 @@ def gaps(stream: Array, shortest: int) -> Array:
     found = np.zeros(stream.shape[-1], bool)
     if np.count_nonzero(stream[(0,) * (stream.ndim - 1)] == 0) >= shortest:  # a glance settles most streams
         silent = ~stream.any(axis=tuple(range(stream.ndim - 1)))
-        runs = np.flatnonzero(np.diff(silent, prepend=False, append=False)).reshape(-1, 2)
-        for start, stop in runs[runs[:, 1] - runs[:, 0] >= shortest]:
+        for start, stop in runs(silent, shortest):
             found[start:stop] = True
     return found
 
