@@ -12,14 +12,18 @@ import pyroomacoustics as pra
 import soundfile
 
 RATE, SAMPLES = 16000, 160000
-# For each set: talkers, microphones, RT60.
+# For each set: talkers, microphones, RT60. With none, they are panned.
 SETS = {
     "room200": (2, 2, 0.2),
     "room400": (2, 2, 0.4),
     "three": (3, 3, 0.25),
     "array": (2, 6, 0.4),
     "under": (3, 2, 0.2),
+    "room_clipped": (2, 2, 0.2),
+    "panned_clipped": (2, 2, 0),
+    "panned3_clipped": (3, 2, 0),
 }
+CLIPPED = {"room_clipped": 0.1, "panned_clipped": 0.2, "panned3_clipped": 0.2}  # shares of the samples
 
 
 def images(voices: np.ndarray, microphones: int, rt60: float, rng: np.random.Generator) -> np.ndarray:
@@ -46,23 +50,38 @@ def images(voices: np.ndarray, microphones: int, rt60: float, rng: np.random.Gen
     return heard * (10 ** rng.uniform(-0.1, 0.1, len(voices)) / heard[:, 0].std(axis=1))[:, None, None]
 
 
+def panned(voices: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """(talker, channel, sample), at least 15° apart."""
+    spare = 80 - 15 * (len(voices) - 1)
+    angles = np.radians(5 + np.sort(rng.uniform(0, spare, len(voices))) + 15 * np.arange(len(voices)))
+    gains = np.stack([np.cos(angles), np.sin(angles)], axis=1) * 10 ** rng.uniform(
+        -0.1, 0.1, (len(voices), 1)
+    )
+    return gains[:, :, None] * (voices / voices.std(axis=1, keepdims=True))[:, None]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("voices", type=Path)
     parser.add_argument("out", type=Path)
+    parser.add_argument("sets", nargs="*", help=f"any of {', '.join(SETS)}; all by default")
     parser.add_argument("--count", type=int, default=16, help="scenes in each set")
     parser.add_argument("--seed", type=int, default=0)
     given = parser.parse_args()
     files = sorted(given.voices.iterdir())
-    for number, (name, (talkers, microphones, rt60)) in enumerate(SETS.items()):
+    for name in given.sets or SETS:
+        talkers, microphones, rt60 = SETS[name]
         for index in range(given.count):
-            rng = np.random.default_rng([given.seed, number, index])
+            rng = np.random.default_rng([given.seed, list(SETS).index(name), index])
             voices = np.array(
                 [soundfile.read(path, SAMPLES)[0] for path in rng.choice(files, talkers, replace=False)]
             )
-            heard = images(voices, microphones, rt60, rng)
+            heard = images(voices, microphones, rt60, rng) if rt60 else panned(voices, rng)
             mixture = heard.sum(axis=0)
             mixture += rng.normal(0, 0.01 * mixture.std(), mixture.shape)
+            if name in CLIPPED:
+                level = np.quantile(np.abs(mixture), 1 - CLIPPED[name])
+                mixture = mixture.clip(-level, level)
             folder = given.out / name / f"{index + 1:02}"
             folder.mkdir(parents=True, exist_ok=True)
             for file, audio in (("mix.wav", mixture), ("ref.wav", heard[:, 0])):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from flowbss.arrays import Array
+from flowbss.arrays import Array, runs
 
 STEP = 0.04  # seconds
 SHORTEST_PAUSE, SHORTEST_TURN = 0.3, 0.1  # seconds
@@ -14,9 +14,9 @@ BELOW_OTHERS = 18  # what is further below another source at that moment is its 
 ABOVE_NOISE = 6
 
 
-def runs(active: Array, shortest_pause: float = 0) -> Array:
+def turns_of(active: Array, shortest_pause: float = 0) -> Array:
     """(run, 2): the step at which each run starts, and the one after its end. Shorter pauses are bridged."""
-    edges = np.flatnonzero(np.diff(active, prepend=False, append=False))
+    edges = runs(active).ravel()
     brief = 1 + 2 * np.flatnonzero((edges[2::2] - edges[1:-1:2]) * STEP < shortest_pause)
     return np.delete(edges, [brief, brief + 1]).reshape(-1, 2)
 
@@ -33,6 +33,6 @@ def activity(powers: Array) -> Array:
     heard &= levels > levels.max(axis=0) - BELOW_OTHERS
     active = np.zeros_like(heard)
     for source, each in enumerate(heard):
-        for start, end in runs(each, SHORTEST_PAUSE):
+        for start, end in turns_of(each, SHORTEST_PAUSE):
             active[source, start:end] = (end - start) * STEP >= SHORTEST_TURN
     return active

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from flowbss.arrays import Array
-from flowbss.report.activity import STEP, activity, runs
+from flowbss.report.activity import STEP, activity, turns_of
 from flowbss.report.markup import Markup, join, tag
 from flowbss.report.pictures import picture
 from flowbss.report.spectrogram import height
@@ -84,7 +84,7 @@ class Player:
         return join(self._row(*pair) for pair in zip(self.sources, active, strict=True)), summary
 
     def _row(self, track: Track, active: Array) -> Markup:
-        turns = runs(active, shortest_pause=self.seconds / self._tracks.columns)
+        turns = turns_of(active, shortest_pause=self.seconds / self._tracks.columns)
         spoken = [" to ".join(map(duration_text, STEP * turn)) for turn in turns[:SPOKEN_TURNS]]
         spoken += [f"and {len(turns) - SPOKEN_TURNS} more times"] * (len(turns) > SPOKEN_TURNS)
         bars = tag(

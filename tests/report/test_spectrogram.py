@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from flowbss.report.activity import STEP, activity, runs
+from flowbss.report.activity import STEP, activity, turns_of
 from flowbss.report.spectrogram import ROWS, Spectrogram, height
 
 
@@ -42,7 +42,7 @@ def test_turns_are_found_through_leaks_noise_and_short_pauses():
         voices[source, round(start / STEP) : round(end / STEP)] = power
     heard = voices + 0.003 * voices.sum(axis=0) + 1e-5
     heard[3] = 0
-    found = [(STEP * runs(each)).round(2).tolist() for each in activity(heard)]
+    found = [(STEP * turns_of(each)).round(2).tolist() for each in activity(heard)]
     assert found == [[[1, 8]], [[6, 12], [16, 18]], [], []]
 
 
