@@ -5,14 +5,13 @@ import warnings
 from flowbss.arrays import Audio
 from flowbss.errors import FlowbssWarning
 from flowbss.separation.channel_survey import ChannelSurvey, Flaw
-from flowbss.separation.diagnosis import in_words
+from flowbss.separation.diagnosis import going_without
 
 
 class ChannelScreen:
     """A stream cannot lose a channel, so the first live one stands in for each that is dead.
 
-    Every method starts from principal components, where a copy adds none. And whichever channel is the
-    reference, it then holds sound.
+    Every method leaves a copy out. And whichever channel is the reference, it then holds sound.
     """
 
     def __init__(self, needed: int, rate: int, origin: str) -> None:
@@ -39,9 +38,4 @@ class ChannelScreen:
         new = {at: flaw for at, flaw in flaws.items() if flaw.kind != "mix" and at not in self._named}
         if new:
             self._named |= set(new)
-            numbers = ", ".join(str(channel + 1) for channel in new)
-            message = (
-                f"{self._origin}: {in_words(new.values())}. "
-                f"Going on without channel{'s' * (len(new) > 1)} {numbers}."
-            )
-            warnings.warn(message, FlowbssWarning, stacklevel=2)
+            warnings.warn(going_without(new, self._origin), FlowbssWarning, stacklevel=2)

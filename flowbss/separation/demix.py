@@ -1,5 +1,6 @@
 """Separating spectra that are all at hand, with no graph."""
 
+import warnings
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any, get_args
@@ -8,10 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from flowbss.arrays import Array, Spectra
-from flowbss.errors import InputError
+from flowbss.errors import FlowbssWarning, InputError
 from flowbss.limits import MOST_CHANNELS, MOST_SOURCES
+from flowbss.separation.channel_survey import Flaw, spectral_flaws
 from flowbss.separation.demixer import by_frame
-from flowbss.separation.diagnosis import require_channels
+from flowbss.separation.diagnosis import going_without, require_channels, too_alike
 from flowbss.separation.methods import LINEAR, solve, sounding_frames
 from flowbss.separation.settings import MOST_BASES, TOLERANCE, Method, Model, Settings, channels_needed
 
@@ -19,7 +21,7 @@ from flowbss.separation.settings import MOST_BASES, TOLERANCE, Method, Model, Se
 @dataclass(frozen=True)
 class Demixing:
     sources: Spectra
-    """complex64 (source, bin, frame): each source as the first channel heard it."""
+    """complex64 (source, bin, frame): each source as the first live channel heard it."""
     filters: Array | None
     """complex64 (bin, source, channel). In every bin f, `filters[f] @ spectra[:, f]` is `sources[:, f]`.
     None for FastMNMF, whose filter changes from frame to frame."""
@@ -42,6 +44,7 @@ def demix(
 
     `method`, `tolerance`, `model`, `bases` and `seed` take the values of SourceSeparation's ITERATION_METHOD,
     TOLERANCE, SOURCE_MODEL, NUMBER_OF_BASES and SEED; `tolerance=0` runs every iteration.
+    A dead or copied channel is left out, with a warning.
     Raises InputError for spectra that cannot be separated.
     """
     if not (isinstance(sources, Integral) and 1 <= sources <= MOST_SOURCES):
@@ -63,10 +66,12 @@ def demix(
         bases=bases,
         seed=seed,
     )
-    mixture = _mixture(spectra, channels_needed(settings.method, sources))
+    needed = channels_needed(settings.method, sources)
+    mixture = _mixture(spectra, needed)
     keep = sounding_frames(mixture)
     if not keep.any():
         raise InputError("spectra holds NaN or infinity" if mixture.any() else "spectra holds only silence")
+    _report(spectral_flaws(by_frame(mixture), keep), len(mixture), needed)
     separated, filters, costs = solve(mixture, keep, settings)
     return Demixing(
         separated, np.moveaxis(filters, -1, 0) if settings.method in LINEAR else None, np.array(costs)
@@ -81,11 +86,29 @@ def _named(what: str, name: str, names: Any) -> Any:
 
 
 def _mixture(spectra: ArrayLike, channels: int) -> Spectra:
-    array = np.asarray(spectra)
-    if array.ndim != 3 or array.dtype.kind != "c" or not array.size or len(array) > MOST_CHANNELS:
+    try:
+        array = np.asarray(spectra)
+    except ValueError:
+        raise InputError("spectra should be (channel, bin, frame), but its rows differ in length") from None
+    if array.ndim != 3 or array.dtype.kind != "c" or not array.size:
         raise InputError(
-            f"spectra should be complex (channel, bin, frame), with {MOST_CHANNELS} channels at most, "
-            f"but is {array.dtype} {array.shape}"
+            f"spectra should be complex (channel, bin, frame), but is {array.dtype} {array.shape}"
+        )
+    if len(array) > min(MOST_CHANNELS, array.shape[2]):
+        turned = 1 < array.shape[2] < min(array.shape[:2]) and array.shape[2] <= MOST_CHANNELS
+        raise InputError(
+            f"spectra should be (channel, bin, frame), with {MOST_CHANNELS} channels at most and no fewer "
+            f"frames than channels, but is {array.shape}."
+            + " If that is (frame, bin, channel), pass spectra.T instead."
+            * turned
         )
     require_channels(len(array), channels, "spectra")
     return by_frame(array).swapaxes(1, 2)
+
+
+def _report(flaws: dict[int, Flaw], channels: int, needed: int) -> None:
+    if (distinct := channels - len(flaws)) < needed:
+        advice = f"Ask for {distinct} sources." if distinct > 1 else "Record with two working microphones."
+        raise InputError(f"{too_alike(flaws, 'spectra')}\n{advice}")
+    if named := {channel: flaw for channel, flaw in flaws.items() if flaw.kind != "mix"}:
+        warnings.warn(going_without(named, "spectra"), FlowbssWarning, stacklevel=3)

@@ -45,9 +45,17 @@ def require_distinct(survey: ChannelSurvey, needed: int, origin: str) -> None:
         if distinct > 1
         else "Record with two working microphones or more. For music, try --graph nmf_drums."
     )
-    raise InputError(
-        f"{origin}: {in_words(flaws.values())}, so there is too little spatial difference to separate by.\n"
-        + advice
+    raise InputError(f"{too_alike(flaws, origin)}\n{advice}")
+
+
+def too_alike(flaws: dict[int, Flaw], origin: str) -> str:
+    return f"{origin}: {in_words(flaws.values())}, so there is too little spatial difference to separate by."
+
+
+def going_without(flaws: dict[int, Flaw], origin: str) -> str:
+    numbers = ", ".join(str(channel + 1) for channel in flaws)
+    return (
+        f"{origin}: {in_words(flaws.values())}. Going on without channel{'s' * (len(flaws) > 1)} {numbers}."
     )
 
 

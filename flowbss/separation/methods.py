@@ -4,13 +4,14 @@ import numpy as np
 
 from flowbss.arrays import Array, Matrices, Spectra
 from flowbss.separation.auxiva import auxiva
+from flowbss.separation.channel_survey import spectral_flaws
 from flowbss.separation.complex_ica import complex_ica, refine
 from flowbss.separation.demixer import Demixer, apply_filters, by_frame
 from flowbss.separation.fast_iva import fast_iva
 from flowbss.separation.fast_mnmf import FastMNMF
 from flowbss.separation.ilrma import ilrma
 from flowbss.separation.natural_iva import natural_iva
-from flowbss.separation.settings import MOST_COMPONENTS, Settings
+from flowbss.separation.settings import MOST_COMPONENTS, Settings, channels_needed
 
 LINEAR = {
     "FastIVA": fast_iva,
@@ -67,7 +68,29 @@ def solve(
     """Sources, filters and costs by any method, learned from the frames to `keep`.
 
     The filters serve as another window's `start`. Only those of a linear method give the sources.
+    Dead and copied channels are left out if enough others remain, and their filters are zero.
     """
+    useful = _useful_channels(mixture, keep, channels_needed(settings.method, settings.sources))
+    if start is not None:
+        start = start[:, useful] if len(start) == min(settings.sources, len(useful)) else None
+    if len(useful) == len(mixture):
+        return _solve(mixture, keep, settings, start)
+    sources, found, costs = _solve(by_frame(mixture)[useful].swapaxes(1, 2), keep, settings, start)
+    filters = np.zeros((len(found), *mixture.shape[:2]), np.complex64)
+    filters[:, useful] = found
+    return sources, filters, costs
+
+
+def _useful_channels(mixture: Spectra, keep: Array, needed: int) -> list[int]:
+    """A channel that adds nothing would pass for a spare one, and cost the start from the microphones."""
+    channels = range(len(mixture))
+    flaws = spectral_flaws(by_frame(mixture), keep) if len(channels) > needed else {}
+    return [each for each in channels if each not in flaws or len(channels) - len(flaws) < needed]
+
+
+def _solve(
+    mixture: Spectra, keep: Array, settings: Settings, start: Matrices | None
+) -> tuple[Spectra, Matrices, list[float]]:
     evidence = _only(mixture, keep)
     if settings.method in LINEAR:
         filters, costs = learn(evidence, settings, start)

@@ -7,10 +7,10 @@ from mixtures import RATE, gain, run, scene
 from flowbss import FlowbssWarning
 
 MIXTURE, TRUTH = scene()
-GRAPHS = ["stft_ica", "cqt_ica"]
+GRAPHS = ["stft_ica", "cqt_ica", "hark_iva"]
 
 
-@pytest.mark.parametrize("graph", [*GRAPHS, "hark_iva"])
+@pytest.mark.parametrize("graph", GRAPHS)
 def test_level_offset_balance_polarity_and_leading_silence_do_no_harm(graph):
     spoilt = np.pad(1e-4 * (MIXTURE * [[1], [-0.1]] + 0.2), ((0, 0), (3 * RATE, 0)))
     assert gain(TRUTH, 1e4 * run(graph, spoilt)[:, 3 * RATE :], MIXTURE) > 9

@@ -5,10 +5,11 @@ import pytest
 import textbook
 from hypothesis import given
 from hypothesis import strategies as st
-from mixtures import gain, spectral_scene
+from mixtures import gain, noise, spectral_scene
 
-from flowbss import InputError, demix
+from flowbss import FlowbssWarning, InputError, demix
 
+STEREO, _ = spectral_scene(2, 2)
 METHODS = [("FastIVA", "Laplace"), ("IVA", "Laplace"), ("AuxIVA", "Laplace"), ("AuxIVA", "Gauss")]
 
 
@@ -91,7 +92,42 @@ def test_silent_frames_empty_bins_and_a_copied_channel_do_no_harm(method, model)
     for each in (mixture, truth):
         each[:, 20:], each[:, :, :400] = 0, 0
     mixture = np.concatenate([mixture, mixture[:1]])
-    assert gain(truth, demix(mixture, method, 2, 700, tolerance=0, model=model).sources, mixture) > 15
+    with pytest.warns(FlowbssWarning, match="1 and 3 are identical"):
+        assert gain(truth, demix(mixture, method, 2, 700, tolerance=0, model=model).sources, mixture) > 15
+
+
+@pytest.mark.parametrize("method", ["FastIVA", "IVA", "AuxIVA", "ComplexICA", "ILRMA", "FastMNMF"])
+@pytest.mark.parametrize(
+    ("copied", "hiss", "words"), [(0, 0, "1 is silent"), (0, 1e-3, "faint noise"), (1, 0, "identical")]
+)
+def test_a_dead_or_copied_first_channel_changes_nothing(method, copied, hiss, words):
+    mixture, _ = spectral_scene(2, 2)
+    spoilt = np.concatenate([copied * mixture[:1] + hiss * noise(1, *mixture.shape[1:]), mixture])
+    with pytest.warns(FlowbssWarning, match=words):
+        result = demix(spoilt, method, 2, 10)
+    np.testing.assert_allclose(result.sources, demix(mixture, method, 2, 10).sources, atol=1e-5)
+    if result.filters is not None:
+        np.testing.assert_allclose(
+            np.einsum("fnm,mft->nft", result.filters, spoilt), result.sources, atol=1e-4
+        )
+
+
+@pytest.mark.parametrize(
+    "given_as",
+    [
+        np.ndarray.tolist,
+        np.asfortranarray,
+        lambda x: x.astype(">c16"),
+        lambda x: np.broadcast_to(x, x.shape),
+        lambda x: x.repeat(2, axis=2)[:, :, ::2],
+    ],
+    ids=["list", "Fortran", "big-endian double", "read-only", "strided"],
+)
+def test_any_layout_gives_the_same_result_and_is_left_unchanged(given_as):
+    mixture, _ = spectral_scene(2, 2)
+    spectra = given_as(mixture.copy())
+    np.testing.assert_array_equal(demix(spectra).sources, demix(mixture).sources)
+    np.testing.assert_array_equal(spectra, mixture)
 
 
 @pytest.mark.parametrize(
@@ -107,6 +143,15 @@ def test_silent_frames_empty_bins_and_a_copied_channel_do_no_harm(method, model)
         ({"method": "ILRMA", "sources": 3}, "2 channels"),
         ({"method": "FastMNMF", "spectra": np.ones((1, 5, 9), complex)}, "one channel"),
         ({"spectra": np.ones((2, 5, 9))}, "complex"),
+        ({"spectra": np.ones((2, 5, 9), np.int16)}, "complex.*int16"),
+        ({"spectra": [[[1j, 2j]], [[1j]]]}, "differ in length"),
+        ({"spectra": STEREO.T}, r"pass spectra\.T"),
+        ({"spectra": STEREO[:, :, :30].T}, r"pass spectra\.T"),
+        ({"spectra": STEREO[:, :, :1]}, "no fewer frames than channels"),
+        ({"spectra": STEREO[[0, 0]]}, "identical"),
+        ({"spectra": STEREO[[0, 0]] * [[[1]], [[-0.3]]]}, "scaled copies"),
+        ({"spectra": STEREO * [[[0]], [[1]]]}, "channel 1 is silent"),
+        ({"spectra": [*STEREO, STEREO.sum(axis=0)], "sources": 3}, "(?s)is a mix.*Ask for 2 sources"),
         ({"spectra": np.ones((1, 5, 9), complex)}, "one channel"),
         ({"spectra": np.zeros((2, 5, 9), complex)}, "silence"),
         ({"spectra": np.full((2, 5, 9), complex("nan"))}, "NaN"),
@@ -114,4 +159,4 @@ def test_silent_frames_empty_bins_and_a_copied_channel_do_no_harm(method, model)
 )
 def test_bad_arguments_are_named(change, words):
     with pytest.raises(InputError, match=words):
-        demix(**{"spectra": spectral_scene(2, 2)[0]} | change)
+        demix(**{"spectra": STEREO} | change)

@@ -5,8 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from mixtures import gain, spectral_scene
 
-from flowbss import demix
+from flowbss import FlowbssWarning, demix
 from flowbss.separation.fast_mnmf import first_guess
+from flowbss.separation.methods import solve, sounding_frames
+from flowbss.separation.settings import Settings
 
 METHODS = ["ILRMA", "FastMNMF"]
 
@@ -115,7 +117,8 @@ def test_silent_frames_empty_bins_and_a_copied_channel_do_no_harm(method):
     for each in (mixture, truth):
         each[:, 20:], each[:, :, :400] = 0, 0
     mixture = np.concatenate([mixture, mixture[:1]])
-    result = demix(mixture, method, 2, 700, tolerance=0)
+    with pytest.warns(FlowbssWarning, match="identical"):
+        result = demix(mixture, method, 2, 700, tolerance=0)
     assert gain(truth, result.sources, mixture) > 15
     assert np.isfinite(result.cost).all()
     assert not result.sources[:, :, :400].any()
@@ -136,6 +139,7 @@ def test_silent_frames_empty_bins_and_a_copied_channel_do_no_harm(method):
 )
 @pytest.mark.parametrize(("method", "sources"), [("ILRMA", 2), ("FastMNMF", 2), ("FastMNMF", 3)])
 def test_spectra_with_nothing_to_learn_from_give_finite_results(method, sources, spoil):
-    result = demix(spoil(spectral_scene(2, 2, bins=20, frames=40)[0]), method, sources, 700, tolerance=0)
-    assert np.isfinite(result.sources).all()
-    assert np.isfinite(result.cost).all()
+    window = spoil(spectral_scene(2, 2, bins=20, frames=40)[0])
+    found, _, costs = solve(window, sounding_frames(window), Settings(method, sources, 700, tolerance=0))
+    assert np.isfinite(found).all()
+    assert np.isfinite(costs).all()
