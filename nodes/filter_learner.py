@@ -14,7 +14,8 @@ from flowbss.engine.parameters import parameter
 from flowbss.errors import FlowbssWarning, InputError
 from flowbss.limits import LONGEST_FRAME, MOST_SOURCES
 from flowbss.separation.channel_screen import ChannelScreen
-from flowbss.separation.diagnosis import require_channels
+from flowbss.separation.channel_survey import ChannelSurvey
+from flowbss.separation.diagnosis import require_channels, require_distinct, require_length
 from flowbss.separation.short_delay import passing
 from flowbss.transforms.frames import fast_length
 
@@ -28,6 +29,7 @@ class FilterLearner(Node):
 
     It runs a slow graph on each talker's recent speech, and fits filters to the result. They go out one
     PERIOD after the last sample that they were learned from. If they are late, a device does not wait.
+    A recording that cannot be separated is refused; a device or a pipe goes on, with a warning.
     """
 
     inputs = {"INPUT": SampleFormat}
@@ -89,7 +91,9 @@ class FilterLearner(Node):
         self._filters = passing(*format.shape, format.ahead)
         self._job: Future[Array | None] | None = None
         self._news: list[Audio] = []
-        self._position, self._warned, self._heard = 0, False, False
+        self._position, self._heard = 0, False
+        self._trouble: str | None = None
+        self._survey = ChannelSurvey(format.microphones, format.rate) if self.pace == "file" else None
 
     def _separate(self, mixture: Audio) -> Audio:
         return self._teacher.run(
@@ -99,6 +103,8 @@ class FilterLearner(Node):
         )["sink"]
 
     def process(self, audio: Audio) -> Array | None:
+        if self._survey:
+            self._survey.add(audio)
         period, sent = self._format.period, []
         while audio.shape[1]:
             piece, audio = np.split(audio, [period - self._position % period], axis=1)
@@ -130,9 +136,22 @@ class FilterLearner(Node):
             self._filters = self._filters if filters is None else filters
 
     def _warn(self, message: str) -> None:
-        if not self._warned:
-            self._warned = True
-            warnings.warn(message, FlowbssWarning, stacklevel=2)
+        """Once. A recording's warning waits for its end, where a refusal may take its place."""
+        if not self._trouble:
+            self._trouble = message
+            if not self._survey:
+                warnings.warn(message, FlowbssWarning, stacklevel=2)
+
+    def flush(self) -> None:
+        format = self._format
+        if self._survey:
+            # The first filters are due after two periods, and until then nothing is separated.
+            require_length(self._position, 2 * format.period + 1, format.rate, format.origin)
+            require_distinct(self._survey, format.channels, format.origin)
+            if self._trouble:
+                warnings.warn(self._trouble, FlowbssWarning, stacklevel=2)
+        elif self._position and not (self._heard or any(piece.any() for piece in self._news)):
+            self._warn(f"{format.origin} gave only digital silence. Was it muted?")
 
     def close(self) -> None:
         if self._worker:

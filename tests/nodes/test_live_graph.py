@@ -104,10 +104,21 @@ def test_a_late_learner_does_not_hold_up_a_device(monkeypatch):
 @pytest.mark.parametrize(
     ("factors", "words"), [([1, 1], "identical"), ([1, 0], "channel 2 is silent"), ([0, 0], "muted")]
 )
-def test_a_copied_or_dead_channel_is_named_and_the_sound_still_passes(factors, words):
-    mixture = np.outer(factors, noise(8 * RATE))
-    with pytest.warns(FlowbssWarning, match=words):
-        np.testing.assert_allclose(run("live", mixture)[0], mixture[0], atol=1e-5)
+@pytest.mark.parametrize("seconds", [3, 8])
+def test_a_streams_copied_or_dead_channel_is_named_and_the_sound_still_passes(factors, words, seconds):
+    mixture = np.outer(factors, noise(seconds * RATE))
+    with pytest.warns(FlowbssWarning, match=words) as caught, flowbss.Stream(RATE, 2) as stream:
+        found = np.concatenate([stream.push(mixture), stream.finish()], axis=1)
+    np.testing.assert_allclose(found[0], mixture[0], atol=1e-5)
+    assert len(caught) == 1
+
+
+def test_a_recording_whose_second_microphone_comes_late_is_separated_with_a_warning():
+    mixture, truth = scene(seconds=14)
+    mixture[1, : 2 * RATE] = 0
+    with pytest.warns(FlowbssWarning, match="channel 2 is silent"):
+        found = run("live", mixture)
+    assert gain(truth[:, -RATE:], found[:, -RATE:], mixture[:, -RATE:]) > 6
 
 
 def test_learning_leaves_no_audio_for_the_garbage_collector():
