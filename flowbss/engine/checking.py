@@ -94,7 +94,10 @@ def _configure(step: Step, faults: list[Fault]) -> Checked:
             try:
                 values[name], places[name] = parameters[name].convert(value), place
             except ValueError as error:
-                faults.append(Fault(place, f"{step.name}.{name} {error}{_advice(value)}"))
+                if place.line:
+                    faults.append(Fault(place, f"{step.name}.{name} {error}{_advice(value)}"))
+                elif all(each.place != place for each in faults):  # many nodes may take one arg or setting
+                    faults.append(Fault(place, f"the value {error}{_advice(value)}"))
     missing = [name for name, each in parameters.items() if each.default is REQUIRED and name not in values]
     for name in missing:
         if not find(name, step.stated):

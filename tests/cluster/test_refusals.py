@@ -24,7 +24,7 @@ def batch(command, corpus, monkeypatch):
         ("--graph half.yaml", "unknown arg 'input'"),
         ("--set separate.MAX_ITERATON=3", "did you mean MAX_ITERATION?"),
         ("--graph hark_iva --set fft.ADVANCE=4000", "ADVANCE"),
-        ("--sources 0", "SOURCE"),
+        ("--sources 0", "arg sources"),
         ("--set sink.OUTPUT=one", "the same output"),
         ("--set source.INPUT=in/a.wav", "the same input"),
         ("--jobs 2 --scheduler 127.0.0.1:0", "only one"),
