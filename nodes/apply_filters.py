@@ -8,13 +8,14 @@ from flowbss.engine.length import Seconds
 from flowbss.engine.node import Node
 from flowbss.engine.parameters import parameter
 from flowbss.errors import InputError
+from flowbss.separation.offsets import OffsetFollower
 from flowbss.separation.short_delay import Applier, passing
 
 
 class ApplyFilters(Node):
     """Apply the newest demixing filters, fading from each set to the next.
 
-    Until the first arrive, every output is the first microphone.
+    Until the first arrive, every output is the first microphone. A DC offset is taken out beforehand.
     """
 
     inputs = {"INPUT": SampleFormat, "FILTERS": FilterFormat}
@@ -40,12 +41,13 @@ class ApplyFilters(Node):
         format = self._format
         fade = min(max(1, round(self.FADE * format.rate)), format.period)
         self._applier = Applier(passing(*format.shape, format.ahead), format.ahead, fade)
+        self._follower = OffsetFollower(format.microphones, format.rate)
         self._waiting: deque[Array] = deque()
         self._position, self._due = 0, format.period
 
     def process(self, audio: Audio, filters: Array) -> Audio:
         self._waiting.extend(np.moveaxis(filters, -1, 0))
-        found = []
+        audio, found = self._follower.push(audio), []
         while self._waiting and self._due < self._position + audio.shape[1]:
             before, audio = np.split(audio, [max(0, self._due - self._position)], axis=1)
             found.append(self._applier.push(before))

@@ -2,23 +2,56 @@
 
 import numpy as np
 
-from flowbss.arrays import Audio
+from flowbss.arrays import Array, Audio
 
 NOTABLE = 0.02  # of a channel's level; a smaller mean is the sound's own
 PARTS, SURE = 16, 6  # so is one within six standard errors of zero, judged by the means of sixteen parts
+FIRST, MEMORY = 1 / 8, 4  # seconds of a stream to judge by; in fewer, a rumble would pass for an offset
 
 
 def without_offsets(audio: Audio) -> Audio:
     """Digital silence stays silent, and a constant channel stays constant, so that it can be reported."""
     sounding = audio.any(axis=0)
-    heard = audio if sounding.all() else audio.compress(sounding, axis=1)
+    offsets = _offsets(audio if sounding.all() else audio.compress(sounding, axis=1))
+    return audio - offsets * sounding if offsets.any() else audio.copy()
+
+
+def _offsets(heard: Audio) -> Array:
+    """float32 (channel, 1), and zero for a channel that has none."""
+    none = np.zeros((len(heard), 1), np.float32)
     if heard.shape[1] < PARTS:
-        return audio.copy()
+        return none
     means = heard.mean(axis=1, dtype=np.float64)
     variances = np.einsum("ct,ct->c", heard, heard, dtype=np.float64) / heard.shape[1] - means**2
     notable = (means**2 > NOTABLE**2 * variances) & (variances > 1e-11 * means**2)
     if not notable.any():
-        return audio.copy()
+        return none
     parts = [part.mean(axis=1, dtype=np.float64) for part in np.array_split(heard, PARTS, axis=1)]
     notable &= means**2 > SURE**2 * np.var(parts, axis=0, ddof=1) / PARTS
-    return audio - (means * notable).astype(np.float32)[:, None] * sounding
+    return (means * notable).astype(np.float32)[:, None]
+
+
+class OffsetFollower:
+    """As `without_offsets`, with no delay: the offsets are those of the sound that has passed.
+
+    They are judged each time that sound doubles, and then once a second, whatever the size of the blocks.
+    """
+
+    def __init__(self, channels: int, rate: int) -> None:
+        self._rate, self._room = rate, max(1, round(FIRST * rate))
+        self._heard: list[Audio] = []
+        self._offsets = np.zeros((channels, 1), np.float32)
+
+    def push(self, audio: Audio) -> Audio:
+        centred, places = audio.copy(), np.flatnonzero(audio.any(axis=0))
+        while len(places):
+            now, places = places[: self._room], places[self._room :]
+            self._heard.append(audio.take(now, axis=1))
+            if self._offsets.any():
+                centred[:, now] -= self._offsets
+            self._room -= len(now)
+            if not self._room:
+                heard = np.concatenate(self._heard, axis=1)[:, -MEMORY * self._rate :]
+                self._heard, self._offsets = [heard], _offsets(heard)
+                self._room = min(heard.shape[1], self._rate)
+        return centred

@@ -33,15 +33,12 @@ class Rehearsal:
         frame = fast_length(round(SEAT_FRAME * rate))
         self._stft, self._seats = STFT(frame, frame // 2, "HANNING", frame), Seats(renewal=RENEWAL)
         self._kept: list[Audio] = []
-        self._offset = False
 
     def learn(self, news: Audio) -> Array | None:
         """Filters after hearing this too, or None if it is silent."""
         if not news.any():
             return None
-        centred = without_offsets(news)
-        self._offset = self._offset or not np.array_equal(centred, news)
-        pieces = np.array_split(centred, max(1, round(news.shape[1] / self._piece)), axis=1)
+        pieces = np.array_split(without_offsets(news), max(1, round(news.shape[1] / self._piece)), axis=1)
         pieces = self._kept + [piece for piece in pieces if piece.any()]
         mixture = np.concatenate(pieces, axis=1)
         sources = self._separate(mixture)
@@ -49,9 +46,7 @@ class Rehearsal:
         starts = np.cumsum([0] + [piece.shape[1] for piece in pieces[:-1]])
         worth = self._worth_keeping(np.add.reduceat(np.square(sources, dtype=np.float64), starts, axis=1))
         self._kept = [piece for piece, keep in zip(pieces, worth, strict=True) if keep]
-        filters = fit(mixture, sources, self._taps, self._ahead)
-        # They are applied to the stream as it comes, so they must block its offset themselves.
-        return filters - filters.mean(axis=2, keepdims=True) if self._offset else filters
+        return fit(mixture, sources, self._taps, self._ahead)
 
     def _worth_keeping(self, powers: Array) -> Array:
         """For (source, piece) powers. The pauses beside speech stay too, since leaks show there."""

@@ -22,3 +22,12 @@ def test_a_dead_or_copied_first_channel_is_left_out_with_a_warning(graph, factor
     with pytest.warns(FlowbssWarning, match=words):
         found = run(graph, np.vstack([factor * MIXTURE[:1], MIXTURE]))
     assert gain(TRUTH, found, MIXTURE) > 9
+
+
+def test_an_offset_does_live_no_harm_around_digital_silence_or_at_the_end():
+    mixture, truth = scene(seconds=6)
+    gap = np.arange(5 * RATE, 6 * RATE)
+    spoilt = np.insert(mixture + np.array([[0.2], [-0.1]]), np.full(RATE, gap[0]), 0, axis=1)
+    found, clean = np.delete(run("live", spoilt), gap, axis=1), run("live", mixture)
+    late = np.s_[:, 4 * RATE :]
+    assert gain(truth[late], found[late], mixture[late]) > gain(truth[late], clean[late], mixture[late]) - 3
