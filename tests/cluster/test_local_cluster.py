@@ -58,8 +58,9 @@ def test_it_listens_on_loopback_only_and_ctrl_c_keeps_what_is_finished(batch, co
     corpus("in/a.wav")
     corpus("in/slow.wav", length=2_000_000)
     with batch() as process:
+        deadline = time.monotonic() + 180
         while not ((tmp_path / "in/slow.seen").exists() and (tmp_path / "out/results.jsonl").exists()):
-            assert process.poll() is None
+            assert process.poll() is None and time.monotonic() < deadline
             time.sleep(0.05)
         parent = psutil.Process(process.pid)
         worker = next(child for child in parent.children() if listening(child))

@@ -164,6 +164,8 @@ def test_a_kill_at_any_step_mixes_nothing_and_the_next_run_finds_one_whole_set(c
         folder = shutil.copytree(out, tmp_path / str(number))
         if not (child := os.fork()):
             try:
+                signal.signal(signal.SIGALRM, signal.SIG_DFL)
+                signal.alarm(60)  # a child that hangs dies of this, and so ends the wait below
                 with at_move(number, lambda: os.kill(os.getpid(), signal.SIGKILL)):
                     run(copy, noise(2, 50), output=folder)
             finally:
