@@ -74,7 +74,7 @@ class Stage:
         start = time.perf_counter()
         try:
             return method(*arguments)
-        except FlowbssError:
+        except (FlowbssError, MemoryError):  # neither is a fault of the node
             raise
         except Exception as error:
             raise node_failure(self.name, self.node, error) from error

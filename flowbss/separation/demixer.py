@@ -80,8 +80,9 @@ class Demixer:
         floats = frames.view(np.float32)
         gain = 2.0 ** -math.frexp(max(floats.max(), -floats.min(), 1e-30))[1]  # keeps squares in range
         self.each_block(spatial.pack, frames, gain)
-        values, vectors = principal_axes(self._covariances(np.ones((1, self.frames)), len(frames))[0])
-        values, vectors = values[:, : self.size], vectors[:, :, : self.size]
+        values, vectors = principal_axes(
+            self._covariances(np.ones((1, self.frames)), len(frames))[0], self.size
+        )
         level = values[:, 0].clip(0) + 1e-20
         deviations = np.sqrt(np.maximum(values, WEAKEST_DIRECTION * level[:, None]))[:, None]
         whitening = unstacked((vectors / deviations).conj().swapaxes(1, 2))

@@ -5,6 +5,7 @@ import numpy as np
 from flowbss.arrays import Array, Matrices
 from flowbss.threads import share
 
+BINS_AT_ONCE = 64  # with 64 channels, all bins in double precision would take most of a gigabyte
 _CHEQUER = np.array([[1, -1], [-1, 1]], np.float32)[:, :, None]
 
 
@@ -53,8 +54,8 @@ def orthonormal(matrices: Matrices) -> Matrices:
     return unitary if norms.min() > 1e-12 else np.where(norms > 1e-12, unitary, identity(len(matrices), 1))
 
 
-def principal_axes(covariances: Matrices) -> tuple[Array, Array]:
-    """Eigenvalues (bin, axis), largest first, and eigenvectors (bin, row, axis), in double precision."""
+def principal_axes(covariances: Matrices, count: int) -> tuple[Array, Array]:
+    """The `count` largest eigenvalues (bin, axis) and their vectors (bin, row, axis), in double precision."""
     if len(covariances) == 2:  # LAPACK's overhead for each matrix would be ten times this
         (a, b), (_, d) = covariances.astype(np.complex128)
         middle, gap = (a.real + d.real) / 2, (a.real - d.real) / 2
@@ -64,15 +65,19 @@ def principal_axes(covariances: Matrices) -> tuple[Array, Array]:
             np.exp(-1j * np.angle(b)),
         )
         vectors = np.array([[np.cos(angle), -np.sin(angle)], [turn * np.sin(angle), turn * np.cos(angle)]])
-        return np.stack([middle + radius, middle - radius], axis=1), np.moveaxis(vectors, -1, 0)
-    stack = stacked(covariances)
-    values = np.empty(stack.shape[:2])
+        values = np.stack([middle + radius, middle - radius], axis=1)
+        return values[:, :count], np.moveaxis(vectors[:, :count], -1, 0)
+    size, _, bins = covariances.shape
+    values, vectors = np.empty((bins, count)), np.empty((bins, size, count), np.complex128)
 
     def decompose(first: int, last: int) -> None:
-        values[first:last], stack[first:last] = np.linalg.eigh(stack[first:last])
+        for start in range(first, last, BINS_AT_ONCE):
+            span = slice(start, min(start + BINS_AT_ONCE, last))
+            powers, axes = np.linalg.eigh(stacked(covariances[:, :, span]))
+            values[span], vectors[span] = powers[:, -count:], axes[:, :, -count:]
 
-    share(decompose, len(stack))
-    return values[:, ::-1], stack[:, :, ::-1]
+    share(decompose, bins)
+    return values[:, ::-1], vectors[:, :, ::-1]
 
 
 def log_determinants(matrices: Matrices) -> Array:

@@ -27,7 +27,7 @@ def test_principal_axes_rebuild_the_covariances(channels, seed):
     spectra, _ = spectral_scene(channels, channels, seed=seed)
     spectra[:, 0], spectra[0, 1] = 0, 0
     covariances = correlations(spectra, spectra)
-    values, vectors = principal_axes(covariances)
+    values, vectors = principal_axes(covariances, channels)
     np.testing.assert_allclose(
         values[:, None] * vectors @ vectors.conj().swapaxes(1, 2), stacked(covariances), atol=1e-4
     )

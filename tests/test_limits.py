@@ -1,0 +1,81 @@
+"""Past a limit the refusal names it and comes before any large array. Below the limits, things work."""
+
+import tracemalloc
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+from mixtures import RATE, chain, noise, run, spectral_scene
+
+from flowbss import Graph, InputError
+from flowbss.engine.graph import schedule
+from flowbss.separation.demixer import Demixer
+
+MEGABYTE = 1 << 20
+TOO_LARGE = "the limit is 1,024 MB"
+
+
+@contextmanager
+def memory_below(megabytes):
+    tracemalloc.start()
+    try:
+        yield
+        assert tracemalloc.get_traced_memory()[1] < megabytes * MEGABYTE
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.parametrize(
+    ("words", "channels", "rate", "cause"),
+    [
+        ("separate", 65, RATE, "65 channels; flowbss takes 1 to 64"),
+        ("declip", 65, RATE, "65 channels; flowbss takes 1 to 64"),
+        ("separate", 2, 384_001, "1000 to 384000 Hz"),
+        ("separate", 2, 999, "1000 to 384000 Hz"),
+        ("separate", 64, 384_000, TOO_LARGE),
+        ("separate --no-declip", 32, 384_000, TOO_LARGE),
+        ("declip", 64, 384_000, TOO_LARGE),
+        ("separate --sources 17", 2, RATE, "1 to 16"),
+        ("separate --sources 16", 2, 384_000, TOO_LARGE),
+        ("separate --graph clipped --sources 17", 2, RATE, "to 16"),
+        ("separate --graph clipped", 64, 48_000, "a panned mix has two"),
+        ("separate --set fft.LENGTH=100000000", 2, RATE, "2 to 524288"),
+        ("separate --set fft.ADVANCE=1", 2, RATE, "need 24 to 6144"),
+        ("separate --set separate.SEPARATION_TIME_LENGTH=1e6", 2, RATE, TOO_LARGE),
+        ("separate --graph cqt_ica --set transform.SLICE_LENGTH=1000s", 2, RATE, "64 to 8388608"),
+        ("declip --set declip.WINDOW=1e6", 2, RATE, TOO_LARGE),
+    ],
+)
+def test_a_job_past_a_limit_is_refused_early(command, audio_file, tmp_path, words, channels, rate, cause):
+    recording = audio_file(noise(channels, 2000), rate=rate)
+    with memory_below(200):
+        status, _, complaint = command(*words.split(), recording, "-o", "out.wav")
+    assert status == 2 and cause in complaint
+    assert list(tmp_path.iterdir()) == [recording]
+
+
+def test_resampling_from_the_lowest_rate_to_the_highest_takes_one_channel_and_refuses_two():
+    upwards = chain({"type": "Resample", "SAMPLING_RATE": 384_000})
+    result = run(upwards, np.sin(np.arange(1000) / 10)[None], 1000)
+    assert np.abs(result[0] - np.sin(np.arange(384_000) / 3840))[96_000:-96_000].max() < 1e-3
+    with memory_below(200), pytest.raises(InputError, match=TOO_LARGE):
+        run(upwards, noise(2, 1000), 1000)
+
+
+@pytest.mark.parametrize("graph", ["separate", "declip"])
+def test_64_channels_at_48_khz_are_within_the_limits(graph):
+    minute = np.broadcast_to(np.float32(0.1), (64, 60 * 48_000))
+    assert not schedule(Graph.load(graph), {"input": (minute, 48_000), "output": None}).live
+
+
+def test_64_channels_are_whitened_without_copies_of_every_bins_covariance():
+    spectra = spectral_scene(2, 64, bins=1025, frames=10)[0]
+    Demixer(spectra[:, :16], 2, 8)  # compiles the kernels
+    with memory_below(2 * 8 * 64**2 * 1025 / MEGABYTE):  # twice the covariances, in single precision
+        Demixer(spectra, 2, 8)
+
+
+def test_running_out_of_memory_in_a_node_is_said_plainly(command, audio_file, monkeypatch):
+    monkeypatch.setattr("flowbss_nodes.declipper.Declipper.process", lambda *_: np.empty(1 << 58))
+    status, _, complaint = command("declip", audio_file(noise(2, 2000)), "-o", "out.wav")
+    assert status == 1 and complaint.startswith("There is not enough memory.")
