@@ -44,8 +44,14 @@ def _started(spectra: Spectra, settings: Settings, start: Matrices | None) -> De
         demixer.start_from(start)
     elif len(spectra) == sources:
         demixer.start_from_microphones()
-        if settings.method == "IVA":  # small steps take too long to pull close microphones apart
-            demixer.decorrelate(demixer.filters)
+    elif settings.method in ("FastIVA", "IVA"):  # principal components may leave whole bands swapped
+        demixer.start_from(
+            np.eye(sources, len(spectra), dtype=np.complex64)[..., None].repeat(demixer.bins, 2)
+        )
+    if (
+        start is None and settings.method == "IVA"
+    ):  # small steps take too long to pull close microphones apart
+        demixer.decorrelate(demixer.filters)
     return demixer
 
 

@@ -31,3 +31,9 @@ def test_an_offset_does_live_no_harm_around_digital_silence_or_at_the_end():
     found, clean = np.delete(run("live", spoilt), gap, axis=1), run("live", mixture)
     late = np.s_[:, 4 * RATE :]
     assert gain(truth[late], found[late], mixture[late]) > gain(truth[late], clean[late], mixture[late]) - 3
+
+
+@pytest.mark.parametrize("seed", [9, 11])
+def test_spare_microphones_do_not_lead_hark_iva_astray(seed):
+    mixture, truth = scene(2, 4, seed=seed)
+    assert gain(truth, run("hark_iva", mixture), mixture) > 20
