@@ -9,7 +9,7 @@ from flowbss.separation.demixer import Demixer, apply_filters, by_frame
 from flowbss.separation.permutation import reorder
 from flowbss.separation.powers import powers
 from flowbss.separation.seats import Seats
-from flowbss.separation.settings import MOST_COMPONENTS
+from flowbss.separation.settings import components_kept
 from flowbss.separation.statistics import local_weights
 
 SWEEPS = 5  # of iterative projection on one set of covariances, which costs next to nothing
@@ -29,7 +29,7 @@ class Guided:
         mixture, sources = by_frame(mixture).swapaxes(1, 2), len(guide)
         if not mixture.any():
             return np.zeros_like(guide)
-        demixer = Demixer(mixture, sources, size=max(sources, min(len(mixture), MOST_COMPONENTS)))
+        demixer = Demixer(mixture, sources, size=components_kept(len(mixture), mixture.shape[2], sources))
         if len(mixture) == sources:
             demixer.start_from_microphones()
         demixer.solve(local_weights(powers(guide), self.reach, self.floor), SWEEPS)

@@ -11,7 +11,7 @@ from flowbss.separation.fast_iva import fast_iva
 from flowbss.separation.fast_mnmf import FastMNMF
 from flowbss.separation.ilrma import ilrma
 from flowbss.separation.natural_iva import natural_iva
-from flowbss.separation.settings import MOST_COMPONENTS, Settings, channels_needed
+from flowbss.separation.settings import Settings, channels_needed, components_kept
 
 LINEAR = {
     "FastIVA": fast_iva,
@@ -38,8 +38,8 @@ def _only(spectra: Spectra, keep: Array) -> Spectra:
 
 def _started(spectra: Spectra, settings: Settings, start: Matrices | None) -> Demixer:
     sources = min(settings.sources, len(spectra))
-    spare = min(len(spectra), MOST_COMPONENTS) if settings.method in USE_SPARE_CHANNELS else 0
-    demixer = Demixer(spectra, sources, size=max(sources, spare))
+    channels = len(spectra) if settings.method in USE_SPARE_CHANNELS else sources
+    demixer = Demixer(spectra, sources, size=components_kept(channels, spectra.shape[2], sources))
     if start is not None:
         demixer.start_from(start)
     elif len(spectra) == sources:

@@ -12,11 +12,17 @@ Scaling = Literal["ProjectionBack", "UnitDeterminant"]
 TOLERANCE = 1e-5
 MOST_BASES = 64
 MOST_COMPONENTS = 8  # time grows with the square of this, and weaker directions hold little but noise
+FRAMES_PER_COMPONENT = 14  # with fewer, a filter uses the spare components to fit chance
 
 
 def channels_needed(method: Method, sources: int) -> int:
     """A linear method needs a channel for each source."""
     return min(sources, 2) if method == "FastMNMF" else sources
+
+
+def components_kept(channels: int, frames: int, sources: int) -> int:
+    """One principal component for each source, and as many spare ones as the frames can tell about."""
+    return max(sources, min(channels, MOST_COMPONENTS, frames // FRAMES_PER_COMPONENT))
 
 
 @dataclass(frozen=True)

@@ -37,3 +37,9 @@ def test_an_offset_does_live_no_harm_around_digital_silence_or_at_the_end():
 def test_spare_microphones_do_not_lead_hark_iva_astray(seed):
     mixture, truth = scene(2, 4, seed=seed)
     assert gain(truth, run("hark_iva", mixture), mixture) > 20
+
+
+@pytest.mark.parametrize("microphones", [3, 4])
+def test_spare_microphones_do_not_spoil_a_short_clip(microphones):
+    mixture, truth = scene(2, microphones, seconds=4)
+    assert gain(truth, run("separate", mixture), mixture) > 12
