@@ -11,7 +11,7 @@ def gaps(stream: Array, shortest: int) -> Array:
     """True for each item in a run of `shortest` or more that hold only zeros."""
     found = np.zeros(stream.shape[-1], bool)
     if np.count_nonzero(stream[(0,) * (stream.ndim - 1)] == 0) >= shortest:  # a glance settles most streams
-        silent = ~stream.any(axis=tuple(range(stream.ndim - 1)))
+        silent = np.asarray(~stream.any(axis=tuple(range(stream.ndim - 1))))
         for start, stop in runs(silent, shortest):
             found[start:stop] = True
     return found
