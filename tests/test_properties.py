@@ -61,7 +61,7 @@ def test_any_audio_gives_finite_output_of_its_length_or_is_refused(name, audio, 
 @given(seed=st.integers(0, 99), octaves=st.sampled_from([-13, 40, -30, 15]))
 def test_scaling_the_input_scales_the_output(name, seed, octaves):
     """Powers of two round nothing, so any difference comes from a threshold that ignores the level."""
-    audio = scene(seconds=1.5, seed=seed)[0]
+    audio = scene(seconds=3 if name == "live" else 1.5, seed=seed)[0]
     if name in ("declip", "clipped"):
         audio = np.clip(audio, -0.15, 0.15)
     scale = 2.0**octaves
