@@ -62,10 +62,14 @@ def test_resampling_from_the_lowest_rate_to_the_highest_takes_one_channel_and_re
         run(upwards, noise(2, 1000), 1000)
 
 
-@pytest.mark.parametrize("graph", ["separate", "declip"])
-def test_64_channels_at_48_khz_are_within_the_limits(graph):
-    minute = np.broadcast_to(np.float32(0.1), (64, 60 * 48_000))
-    assert not schedule(Graph.load(graph), {"input": (minute, 48_000), "output": None}).live
+@pytest.mark.parametrize(
+    ("channels", "rate", "sources"),
+    [(64, 48_000, 16), (48, 96_000, 2), (12, 384_000, 2), (2, 48_000, 16), (2, 96_000, 8), (2, 192_000, 3)],
+)
+def test_the_default_graph_accepts_the_largest_jobs_that_the_docs_name(channels, rate, sources):
+    minute = np.broadcast_to(np.float32(0.1), (channels, 60 * rate))
+    with memory_below(200):
+        schedule(Graph.load("separate"), {"input": (minute, rate), "output": None, "sources": sources})
 
 
 def test_64_channels_are_whitened_without_copies_of_every_bins_covariance():
