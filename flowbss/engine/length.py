@@ -43,5 +43,5 @@ class Seconds(float):
         except ValueError:
             seconds = 0
         if not 0 < seconds < 1e9:
-            raise ValueError("should be a number of seconds above 0, or a duration such as 500ms")
+            raise ValueError("should be a number of seconds between 0 and 1e9, or a duration such as 500ms")
         return cls(seconds)

@@ -48,9 +48,7 @@ def _started(spectra: Spectra, settings: Settings, start: Matrices | None) -> De
         demixer.start_from(
             np.eye(sources, len(spectra), dtype=np.complex64)[..., None].repeat(demixer.bins, 2)
         )
-    if (
-        start is None and settings.method == "IVA"
-    ):  # small steps take too long to pull close microphones apart
+    if start is None and settings.method == "IVA":  # its small steps are slow to pull close microphones apart
         demixer.decorrelate(demixer.filters)
     return demixer
 
