@@ -72,7 +72,8 @@ def test_the_default_graph_accepts_the_largest_jobs_that_the_docs_name(channels,
         schedule(Graph.load("separate"), {"input": (minute, rate), "output": None, "sources": sources})
 
 
-def test_64_channels_are_whitened_without_copies_of_every_bins_covariance():
+def test_64_channels_are_whitened_without_copies_of_every_bins_covariance(monkeypatch):
+    monkeypatch.setenv("FLOWBSS_THREADS", "1")  # each thread holds a few bins of its own
     spectra = spectral_scene(2, 64, bins=1025, frames=10)[0]
     Demixer(spectra[:, :16], 2, 8)  # compiles the kernels
     with memory_below(2 * 8 * 64**2 * 1025 / MEGABYTE):  # twice the covariances, in single precision
