@@ -42,7 +42,7 @@ def repeated(folder: Path, minutes: int, rate: int) -> None:
         "separate",
         harness.scratch() / "long.wav",
         "-o",
-        harness.scratch(),
+        harness.scratch() / "long",
         repeats=1,
     )
     harness.row(f"{minutes} min at {rate // 1000} kHz", seconds, memory)
