@@ -20,8 +20,9 @@ def separate_clipped(
     audio: Audio, marks: Array, seats: PanSeats, rate: int, iterations: int, troubles: Troubles
 ) -> Audio:
     """A rough repair shows the directions. With those, a second one has the sources as its unknowns."""
-    marks, hop = repairable(marks, rate, troubles), sparsest_hop(audio, rate)
-    rough = repair(audio, marks, [hop], max(1, iterations // 3), troubles)
+    marks = repairable(marks, rate, troubles)
+    hops = [sparsest_hop(audio, rate) if marks.any() else 1]  # with nothing clipped, no frame is cut
+    rough = repair(audio, marks, hops, max(1, iterations // 3), troubles)
     centred = without_offsets(rough)
     step = fast_length(round(HOP * rate))
     stft = STFT(4 * step, step, "HANNING", 4 * step)
@@ -29,7 +30,7 @@ def separate_clipped(
 
     def separate(angles: Array) -> Audio:
         mixture = audio - (rough - centred)
-        mixture = repair(mixture, marks, [hop], iterations, troubles, pan_gains(angles))
+        mixture = repair(mixture, marks, hops, iterations, troubles, pan_gains(angles))
         reach = int(np.count_nonzero(stft.frequencies(rate) < REACH))
         return stft.synthesise(split(stft.analyse(mixture), angles, reach), audio.shape[1])
 

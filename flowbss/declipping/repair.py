@@ -26,7 +26,7 @@ def repairable(marks: Array, rate: int, troubles: Troubles) -> Array:
 def sparsest_hop(audio: Audio, rate: int) -> int:
     """That of the frames in which the loudest channel has the smallest ℓ1 norm."""
     loudest = audio[[np.abs(audio).max(axis=1).argmax()]]
-    loudest = (loudest - loudest.mean()) / (np.abs(loudest).max() or 1)
+    loudest = (loudest - loudest.mean()) / np.abs(loudest).max()
 
     def norm(hop: int) -> float:
         return np.abs(STFT(HOPS * hop, hop, "HANNING", HOPS * hop).analyse(loudest)).sum() / np.sqrt(hop)
