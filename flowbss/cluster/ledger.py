@@ -11,6 +11,7 @@ from typing import Literal
 from pydantic import BaseModel
 
 from flowbss.errors import InputError
+from flowbss.io.locks import try_lock
 from flowbss.io.results import writing
 
 LEDGER = "results.jsonl"
@@ -108,17 +109,12 @@ def _locked(state: Path) -> Iterator[None]:
     if sys.platform == "win32":
         yield
         return
-    import fcntl
-
     handle = os.open(state, os.O_RDONLY)
     try:
-        with suppress(OSError):  # some network file systems have no locks
-            try:
-                fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise InputError(
-                    f"Another batch is writing to {state.parent}. Wait for it, or choose another output."
-                ) from None
+        if not try_lock(handle):
+            raise InputError(
+                f"Another batch is writing to {state.parent}. Wait for it, or choose another output."
+            )
         yield
     finally:
         os.close(handle)

@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import BinaryIO
 
 
-def try_lock(file: BinaryIO, shared: bool = False) -> bool:
+def try_lock(file: BinaryIO | int, shared: bool = False) -> bool:
     """False if it is locked already. A file system without locks is no reason to refuse the work."""
     try:
         if sys.platform == "win32":
             import msvcrt
 
-            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+            msvcrt.locking(file if isinstance(file, int) else file.fileno(), msvcrt.LK_NBLCK, 1)
         else:
             import fcntl
 
