@@ -8,7 +8,7 @@ from flowbss.engine.length import Seconds
 from flowbss.engine.node import Node
 from flowbss.engine.parameters import parameter
 from flowbss.errors import InputError
-from flowbss.separation.offsets import OffsetFollower
+from flowbss.screening.offsets import OffsetFollower
 from flowbss.separation.short_delay import Applier, passing
 
 

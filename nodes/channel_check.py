@@ -5,9 +5,9 @@ from flowbss.engine.formats import SampleFormat
 from flowbss.engine.length import Seconds
 from flowbss.engine.parameters import parameter
 from flowbss.limits import MOST_SOURCES
-from flowbss.separation.channel_screen import ChannelScreen
-from flowbss.separation.channel_survey import ChannelSurvey
-from flowbss.separation.diagnosis import FEWEST_SAMPLES, require_distinct, require_length
+from flowbss.screening.channel_screen import ChannelScreen
+from flowbss.screening.channel_survey import ChannelSurvey
+from flowbss.screening.diagnosis import FEWEST_SAMPLES, require_distinct, require_length
 
 from .windowed import Windowed
 

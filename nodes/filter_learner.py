@@ -13,9 +13,9 @@ from flowbss.engine.node import Node
 from flowbss.engine.parameters import parameter
 from flowbss.errors import FlowbssWarning, InputError
 from flowbss.limits import LONGEST_FRAME, MOST_SOURCES
-from flowbss.separation.channel_screen import ChannelScreen
-from flowbss.separation.channel_survey import ChannelSurvey
-from flowbss.separation.diagnosis import require_channels, require_distinct, require_length
+from flowbss.screening.channel_screen import ChannelScreen
+from flowbss.screening.channel_survey import ChannelSurvey
+from flowbss.screening.diagnosis import require_channels, require_distinct, require_length
 from flowbss.separation.short_delay import passing
 from flowbss.transforms.frames import fast_length
 

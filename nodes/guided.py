@@ -4,7 +4,7 @@ from flowbss.arrays import Spectra
 from flowbss.engine.formats import SpectrumFormat
 from flowbss.engine.length import Seconds
 from flowbss.engine.parameters import parameter
-from flowbss.separation.diagnosis import require_channels
+from flowbss.screening.diagnosis import require_channels
 
 from .memory import require_matrix_room
 from .windowed import Windowed

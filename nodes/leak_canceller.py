@@ -7,7 +7,7 @@ from flowbss.engine.formats import SampleFormat
 from flowbss.engine.length import Length, Seconds
 from flowbss.engine.parameters import parameter
 from flowbss.limits import LONGEST_FRAME
-from flowbss.separation.diagnosis import require_channels
+from flowbss.screening.diagnosis import require_channels
 from flowbss.transforms.frames import fast_length
 
 from .windowed import Windowed

@@ -5,7 +5,7 @@ from flowbss.arrays import Audio
 from flowbss.engine.formats import SampleFormat
 from flowbss.engine.length import Seconds
 from flowbss.engine.parameters import parameter
-from flowbss.separation.diagnosis import require_channels
+from flowbss.screening.diagnosis import require_channels
 from flowbss.separation.lone import without_split
 
 from .windowed import Windowed

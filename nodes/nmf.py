@@ -6,8 +6,8 @@ from flowbss.engine.formats import ComponentFormat, SpectrumFormat
 from flowbss.engine.length import Seconds
 from flowbss.engine.parameters import parameter
 from flowbss.limits import MOST_CHANNELS
+from flowbss.screening.sound_survey import SoundSurvey
 from flowbss.separation.bands import Bands, band_starts
-from flowbss.separation.sound_survey import SoundSurvey
 
 from .windowed import Windowed
 

@@ -4,7 +4,7 @@ from flowbss.arrays import Audio
 from flowbss.engine.formats import SampleFormat
 from flowbss.engine.length import Seconds
 from flowbss.engine.parameters import parameter
-from flowbss.separation.offsets import without_offsets
+from flowbss.screening.offsets import without_offsets
 
 from .windowed import Windowed
 

@@ -9,8 +9,8 @@ from flowbss.engine.faults import ParameterError
 from flowbss.engine.formats import Format, SpectrumFormat
 from flowbss.engine.node import Node
 from flowbss.errors import InputError
-from flowbss.separation.channel_survey import ChannelSurvey
-from flowbss.separation.diagnosis import FEWEST_SAMPLES, require_channels, require_distinct, require_length
+from flowbss.screening.channel_survey import ChannelSurvey
+from flowbss.screening.diagnosis import FEWEST_SAMPLES, require_channels, require_distinct, require_length
 from flowbss.separation.windows import Windows
 
 from .memory import require_room

@@ -6,8 +6,8 @@ from flowbss.arrays import Array, Audio
 from flowbss.declipping.repair import repair, repairable, sparsest_hop
 from flowbss.declipping.seating import on_seats
 from flowbss.declipping.troubles import Troubles
+from flowbss.screening.offsets import without_offsets
 from flowbss.separation.directions import find_directions, pan_gains
-from flowbss.separation.offsets import without_offsets
 from flowbss.separation.panning import PanSeats
 from flowbss.separation.splitting import REACH, split
 from flowbss.transforms.frames import fast_length

@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 from flowbss.arrays import Array, Spectra
 from flowbss.errors import FlowbssWarning, InputError
 from flowbss.limits import MOST_CHANNELS, MOST_SOURCES
-from flowbss.separation.channel_survey import Flaw, spectral_flaws
+from flowbss.screening.diagnosis import going_without, require_channels, too_alike
+from flowbss.screening.flaws import Flaw
+from flowbss.screening.spectrum_survey import spectral_flaws
 from flowbss.separation.demixer import by_frame
-from flowbss.separation.diagnosis import going_without, require_channels, too_alike
 from flowbss.separation.methods import LINEAR, solve, sounding_frames
 from flowbss.separation.settings import MOST_BASES, TOLERANCE, Method, Model, Settings, channels_needed
 

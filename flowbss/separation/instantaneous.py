@@ -7,7 +7,7 @@ import numpy as np
 
 from flowbss.arrays import Array, Audio
 from flowbss.errors import FlowbssWarning
-from flowbss.separation.diagnosis import FEWEST_SAMPLES
+from flowbss.screening.diagnosis import FEWEST_SAMPLES
 from flowbss.separation.listener import Listener
 from flowbss.separation.seats import Seats
 from flowbss.separation.whitening import Whitened

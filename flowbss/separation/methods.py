@@ -3,8 +3,8 @@
 import numpy as np
 
 from flowbss.arrays import Array, Matrices, Spectra
+from flowbss.screening.spectrum_survey import spectral_flaws
 from flowbss.separation.auxiva import auxiva
-from flowbss.separation.channel_survey import spectral_flaws
 from flowbss.separation.complex_ica import complex_ica, refine
 from flowbss.separation.demixer import Demixer, apply_filters, by_frame
 from flowbss.separation.fast_iva import fast_iva

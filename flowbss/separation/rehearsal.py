@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from flowbss.arrays import Array, Audio
-from flowbss.separation.offsets import without_offsets
+from flowbss.screening.offsets import without_offsets
 from flowbss.separation.seats import Seats
 from flowbss.separation.short_delay import fit
 from flowbss.transforms.frames import fast_length

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from mixtures import RATE, noise
 
-from flowbss.separation.offsets import OffsetFollower
+from flowbss.screening.offsets import OffsetFollower
 
 
 def followed(audio, block):

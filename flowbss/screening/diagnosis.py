@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 
 from flowbss.errors import InputError
-from flowbss.separation.channel_survey import ChannelSurvey, Flaw
+from flowbss.screening.channel_survey import ChannelSurvey
+from flowbss.screening.flaws import Flaw
 
 FEWEST_SAMPLES = 64  # chance would decide what was learned from fewer
 MOST_NAMED = 8

@@ -4,8 +4,9 @@ import warnings
 
 from flowbss.arrays import Audio
 from flowbss.errors import FlowbssWarning
-from flowbss.separation.channel_survey import ChannelSurvey, Flaw
-from flowbss.separation.diagnosis import going_without
+from flowbss.screening.channel_survey import ChannelSurvey
+from flowbss.screening.diagnosis import going_without
+from flowbss.screening.flaws import Flaw
 
 
 class ChannelScreen:

@@ -5,13 +5,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from flowbss.arrays import Array, Audio
-from flowbss.separation.incoherence import PATCHES, incoherent_energies
-from flowbss.separation.level_spread import LevelSpread
-from flowbss.transforms.frames import fast_length
+from flowbss.arrays import Array
+from flowbss.screening.incoherence import PATCHES
+from flowbss.screening.level_spread import LevelSpread
 
-FRAME, FRAMES = 0.064, 16  # seconds, and how many of them are surveyed together
-GLANCE = 24  # frames of spectra
 STEADY, LIVELY = 6, 12  # dB by which a level swings
 ROUNDING = 1e-11  # what float32 makes of a constant
 # A channel's power against the loudest one's. It is dead below the first, below the second if it is
@@ -97,57 +94,3 @@ class Survey:
         if explained > (1 - COPY) * self._products[channel, channel]:
             return Flaw("mix", f"channel {channel + 1} is a mix of the channels before it")
         return None
-
-
-class ChannelSurvey(Survey):
-    """Of a stream of samples. The size of the blocks that it gets changes nothing."""
-
-    def __init__(self, channels: int, rate: int) -> None:
-        self._frame = fast_length(round(FRAME * rate))
-        super().__init__(channels, self._frame // 2)
-        self._waiting: list[Audio] = []
-        self._room = FRAMES * self._frame
-
-    def add(self, audio: Audio) -> None:
-        while audio.shape[1]:
-            piece, audio = audio[:, : self._room], audio[:, self._room :]
-            self._waiting.append(piece)
-            self._room -= piece.shape[1]
-            if not self._room:
-                self.catch_up()
-
-    def catch_up(self) -> None:
-        """Count the samples that are still waiting for a full second."""
-        if not self._waiting:
-            return
-        audio = np.concatenate(self._waiting, axis=1, dtype=np.float64)
-        self._waiting, self._room = [], FRAMES * self._frame
-        self._spread.add(audio)
-        means = audio.mean(axis=1, keepdims=True)
-        audio -= means
-        shift, share = means - self._offsets, audio.shape[1] / (self.samples + audio.shape[1])
-        self._products += audio @ audio.T + self.samples * share * shift @ shift.T
-        self._offsets += share * shift
-        self.samples += audio.shape[1]
-        for channel, left in enumerate(self._left()):
-            if channel and COPY < left[twin := int(left[:channel].argmin())] < CODED:
-                self._incoherent[twin, channel] += incoherent_energies(audio[[twin, channel]], self._frame)
-
-
-class SpectrumSurvey(Survey):
-    """Of the `chosen` frames of complex64 (channel, frame, bin) spectra. It finds only exact copies."""
-
-    def __init__(self, frames: Array, chosen: Array) -> None:
-        super().__init__(len(frames), 2 * frames.shape[2])
-        for start in range(0, len(chosen), GLANCE):
-            piece = frames.take(chosen[start : start + GLANCE], axis=1)
-            values = piece.view(np.float32).reshape(len(frames), -1).astype(np.float64)
-            self._products += values @ values.T
-            self._spread.add(values)
-
-
-def spectral_flaws(frames: Array, keep: Array) -> dict[int, Flaw]:
-    """Judged by the frames to `keep`. A glance at a few settles most spectra."""
-    chosen = np.flatnonzero(keep)
-    few = chosen[:: max(1, len(chosen) // GLANCE)]
-    return SpectrumSurvey(frames, few).flaws() and SpectrumSurvey(frames, chosen).flaws()
