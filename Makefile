@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint check-install docs promises benchmarks clean
+.PHONY: demo test lint check-install docs promises benchmarks
 
 demo: .venv/.base
 	$(BIN)/flowbss demo
@@ -26,9 +26,6 @@ promises: .venv/.base
 	$(BIN)/python tests/surface.py
 
 benchmarks: .venv/.benchmarks
-
-clean:
-	find flowbss nodes -name __pycache__ -prune -exec rm -r {} +
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -10,6 +10,7 @@ from scenes import Scene, load
 
 import flowbss
 from flowbss.declipping.detection import ClipFinder
+from flowbss.engine.graph import read_graph, schedule
 
 FASTICA = "scikit-learn FastICA", sklearn_fastica
 # For each set: our graph, the same without repair, and a peer.
@@ -45,24 +46,11 @@ def speed(folder: Path) -> None:
 
 def clean(folder: Path) -> None:
     """The node alone is timed, since the difference between two whole runs is less than their spread."""
-    from flowbss_nodes.declipper import Declipper
-
-    scene, spent = load(folder, "room200")[0], []
-    originals = {name: getattr(Declipper, name) for name in ("open", "process", "flush")}
-    for name, method in originals.items():
-
-        def clocked(*args: object, method=method) -> object:
-            seconds, result = timed(method, *args, repeats=1)
-            spent[-1] += seconds
-            return result
-
-        setattr(Declipper, name, clocked)
-    wholes = []
+    scene, spent, wholes = load(folder, "room200")[0], [], []
     for _ in range(10):
-        spent.append(0.0)
-        wholes.append(timed(graph("separate"), scene, repeats=1)[0])
-    for name, method in originals.items():
-        setattr(Declipper, name, method)
+        run = schedule(read_graph("separate"), {"input": (scene.mixture, scene.rate), "output": None})
+        wholes.append(timed(run.run, repeats=1)[0])
+        spent.append(run.stages["declip"].busy)
     sets = [each.name for each in folder.iterdir() if each.is_dir() and "clipped" not in each.name]
     scenes = [each for name in sets for each in load(folder, name)]
     flagged = sum(ClipFinder().marks(each.mixture.astype(np.float32)).any() for each in scenes)

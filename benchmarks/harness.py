@@ -88,9 +88,11 @@ def peak_memory(*words: object) -> int:
 def graph(name: str, settings: Mapping[str, Any] | None = None) -> Callable[..., Any]:
     """A shipped graph as a function of a scene."""
     loaded = flowbss.Graph.load(name).set(settings or {})
-    return lambda scene: loaded.run(input=(scene.mixture, scene.rate), output=None, sources=scene.sources)[
-        "sink"
-    ]
+
+    def separate(scene: Any) -> Any:
+        return loaded.run(input=(scene.mixture, scene.rate), output=None, sources=scene.sources)["sink"]
+
+    return separate
 
 
 def header(*columns: str) -> None:

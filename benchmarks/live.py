@@ -102,10 +102,8 @@ def take(folder: Path) -> None:
     delays = []
     for minute in (0, MINUTES - 1):
         span = {"start": (60 * minute + 50) * RATE, "frames": 8 * RATE}
-        made, heard = (
-            soundfile.read(scratch / "take/source_1.wav", **span)[0],
-            soundfile.read(scratch / "take/mixture.wav", **span)[0][:, 2],
-        )
+        made = soundfile.read(scratch / "take/source_1.wav", **span)[0]
+        heard = soundfile.read(scratch / "take/mixture.wav", **span)[0][:, 2]
         delays.append(f"{1000 * correlate(heard, made[:-RATE], 'valid').argmax() / RATE:.0f} ms")
     elapsed, busy, _ = np.subtract(marks[-1], marks[1])
     harness.header(

@@ -65,9 +65,8 @@ def peer_cells(scenes: list[Scene], name: str, peer) -> tuple[str, float]:
             gains.append(scene.score(peer(scene)).sdr_gain)
         except np.linalg.LinAlgError:
             continue
-    return name + (f" (crashed on {len(scenes) - len(gains)})" if len(gains) < len(scenes) else ""), np.mean(
-        gains
-    )
+    crashes = f" (crashed on {len(scenes) - len(gains)})" if len(gains) < len(scenes) else ""
+    return name + crashes, np.mean(gains)
 
 
 def main() -> None:

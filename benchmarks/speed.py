@@ -9,7 +9,8 @@ from harness import timed
 from scenes import Scene, load
 
 import flowbss
-from flowbss.separation.permutation import global_order, reorder
+from flowbss.separation.permutation import global_order
+from flowbss.separation.spectra import reorder
 
 FRAME = 2048
 COLUMNS = "`demix`", "iterations", "seconds", "peer", "its seconds", "speed", "SDRi", "its SDRi"

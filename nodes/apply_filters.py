@@ -9,7 +9,7 @@ from flowbss.engine.node import Node
 from flowbss.engine.parameters import parameter
 from flowbss.errors import InputError
 from flowbss.screening.offsets import OffsetFollower
-from flowbss.separation.short_delay import Applier, passing
+from flowbss.separation.convolution import Convolver, passing
 
 
 class ApplyFilters(Node):
@@ -40,7 +40,7 @@ class ApplyFilters(Node):
     def open(self) -> None:
         format = self._format
         fade = min(max(1, round(self.FADE * format.rate)), format.period)
-        self._applier = Applier(passing(*format.shape, format.ahead), format.ahead, fade)
+        self._convolver = Convolver(passing(*format.shape, format.ahead), format.ahead, fade)
         self._follower = OffsetFollower(format.microphones, format.rate)
         self._waiting: deque[Array] = deque()
         self._position, self._due = 0, format.period
@@ -50,12 +50,12 @@ class ApplyFilters(Node):
         audio, found = self._follower.push(audio), []
         while self._waiting and self._due < self._position + audio.shape[1]:
             before, audio = np.split(audio, [max(0, self._due - self._position)], axis=1)
-            found.append(self._applier.push(before))
-            self._applier.change(self._waiting.popleft())
+            found.append(self._convolver.push(before))
+            self._convolver.change(self._waiting.popleft())
             self._position += before.shape[1]
             self._due += self._format.period
         self._position += audio.shape[1]
-        return np.concatenate([*found, self._applier.push(audio)], axis=1)
+        return np.concatenate([*found, self._convolver.push(audio)], axis=1)
 
     def flush(self) -> Audio:
-        return self._applier.flush()
+        return self._convolver.flush()

@@ -16,7 +16,7 @@ from flowbss.limits import LONGEST_FRAME, MOST_SOURCES
 from flowbss.screening.channel_screen import ChannelScreen
 from flowbss.screening.channel_survey import ChannelSurvey
 from flowbss.screening.diagnosis import require_channels, require_distinct, require_length
-from flowbss.separation.short_delay import passing
+from flowbss.separation.convolution import passing
 from flowbss.transforms.frames import fast_length
 
 from .memory import require_room

@@ -47,9 +47,11 @@ class NMF(Windowed):
         return components
 
     def solver(self) -> Callable[[Array], Array]:
-        from flowbss.separation.components import ComponentTracker, Settings
+        from flowbss.separation.components import ComponentTracker, NMFSettings
 
-        settings = Settings(self.COMPONENTS, self.BROADBAND_SHARE, self.BETA, self.MAX_ITERATION, self.SEED)
+        settings = NMFSettings(
+            self.COMPONENTS, self.BROADBAND_SHARE, self.BETA, self.MAX_ITERATION, self.SEED
+        )
         return ComponentTracker(settings, self._bands, self._given.seconds(1)).decompose
 
     def rehearse(self) -> None:

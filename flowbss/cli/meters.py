@@ -45,10 +45,8 @@ class Meters:
     def update(self, seconds: float, total: float | None) -> None:
         if (now := time.monotonic()) - self._drawn < REDRAW:
             return
-        self._drawn, self._marks = (
-            now,
-            [*self._marks[-round(LOAD_OVER / REDRAW) :], (now, time.process_time())],
-        )
+        self._drawn = now
+        self._marks = [*self._marks[-round(LOAD_OVER / REDRAW) :], (now, time.process_time())]
         elapsed, busy = np.subtract(self._marks[-1], self._marks[0])
         reader: Any = getattr(self._source.node, "reader", None)
         delay = self._sink.delay + getattr(reader, "latency", 0)

@@ -22,7 +22,6 @@ def forgiving_streams() -> Iterator[None]:
         try:
             sys.stdout.flush()
         except OSError:
-            os.dup2(
-                os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno()
-            )  # or Python tries again as it exits
+            nowhere = os.open(os.devnull, os.O_WRONLY)
+            os.dup2(nowhere, sys.stdout.fileno())  # or Python tries again as it exits
             raise

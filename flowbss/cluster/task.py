@@ -62,10 +62,8 @@ def _outcome(recipe: Recipe, record: Record, output: Path, key: str) -> Record:
         record = record.failed("There is not enough memory. Run fewer jobs at once.")
     except (Exception, SystemExit) as error:
         record = record.failed(repr(error))
-    record.warnings, record.seconds = (
-        list(dict.fromkeys(_thread.warnings)),
-        round(time.perf_counter() - start, 3),
-    )
+    record.warnings = list(dict.fromkeys(_thread.warnings))
+    record.seconds = round(time.perf_counter() - start, 3)
     del _thread.warnings
     return record
 

@@ -103,10 +103,8 @@ class Stage:
             if block is None:
                 continue
             if not isinstance(block, np.ndarray) or block.shape[:-1] != outlet.format.shape:
-                expected, found = (
-                    ", ".join(map(str, outlet.format.shape)),
-                    getattr(block, "shape", type(block)),
-                )
+                expected = ", ".join(map(str, outlet.format.shape))
+                found = getattr(block, "shape", type(block))
                 raise self._misdeed(f"{found} where its format says ({expected}, time)")
             if not np.can_cast(block.dtype, outlet.format.dtype, "same_kind"):
                 raise self._misdeed(f"{block.dtype} where its format says {np.dtype(outlet.format.dtype)}")
@@ -124,9 +122,8 @@ class Stage:
         self.send(self.call(self.node.flush))
         for outlet in self.outlets:
             for queue in self._aligned[:1]:
-                if outlet.position < queue.position and Format.timing(outlet.format) == Format.timing(
-                    queue.format
-                ):
+                in_step = Format.timing(outlet.format) == Format.timing(queue.format)
+                if in_step and outlet.position < queue.position:
                     raise self._misdeed(
                         f"{outlet.position} samples or frames for the {queue.position} that it took; "
                         "process should return each block, or flush what was held back"

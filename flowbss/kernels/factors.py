@@ -22,6 +22,16 @@ GROUP = 16
 FLOOR = 1e-6  # under every variance; whitened rows have a power of about 1
 SMALLEST = 1e-9  # a factor that reached zero could never grow again
 
+Factors = tuple[Array, Array, Array]  # bases, activations, gains
+
+
+@kernel
+def _room(factors: Factors) -> tuple[Array, Array, Array]:
+    """For one block's powers, spectra and inverse variances."""
+    (sources, rows), frames = factors[2].shape, factors[1].shape[2]
+    powers = np.empty((rows, frames, LANES), np.float32)
+    return powers, np.empty((sources, frames, LANES), np.float32), np.empty((rows, frames, LANES), np.float32)
+
 
 @kernel
 def _powers(block: Array, filters: Matrices, f: int, out: Array) -> None:
@@ -45,8 +55,9 @@ def _powers(block: Array, filters: Matrices, f: int, out: Array) -> None:
 
 
 @kernel
-def _model(bases: Array, activations: Array, gains: Array, f: int, spectra: Array, inverse: Array) -> None:
+def _model(factors: Factors, f: int, spectra: Array, inverse: Array) -> None:
     """The sources' power `spectra` and the rows' `inverse` variances in one block, each (n, frame, lane)."""
+    bases, activations, gains = factors
     sources, count, frames = activations.shape
     for n in range(sources):
         for k in range(0, count, 2):
@@ -109,22 +120,12 @@ def _add_lanes(lanes: Array, out: Array) -> None:
 
 @kernel
 def fit_spectra(
-    packed: Array,
-    filters: Matrices,
-    votes: Array,
-    bases: Array,
-    activations: Array,
-    gains: Array,
-    out: Array,
-    first: int,
-    last: int,
+    packed: Array, filters: Matrices, votes: Array, factors: Factors, out: Array, first: int, last: int
 ) -> None:
     """Update the bases, then form the activations' sums: `out` is (group, source × basis × frame × 2)."""
-    rows, frames = gains.shape[1], packed.shape[2]
-    powers = np.empty((rows, frames, LANES), np.float32)
-    sources, count, _ = bases.shape
-    inverse = np.empty((rows, frames, LANES), np.float32)
-    spectra = np.empty((sources, frames, LANES), np.float32)
+    bases, activations, gains = factors
+    sources, count, frames = activations.shape
+    powers, spectra, inverse = _room(factors)
     slopes = np.empty((frames, 2, LANES), np.float32)
     sums = np.empty((out.shape[1], LANES), np.float32)
     for group in range(-(-first // GROUP), -(-last // GROUP)):
@@ -133,11 +134,11 @@ def fit_spectra(
         for block in range(group * GROUP, min(len(packed), (group + 1) * GROUP)):
             f = block * LANES
             _powers(packed[block], filters, f, powers)
-            _model(bases, activations, gains, f, spectra, inverse)
+            _model(factors, f, spectra, inverse)
             for n in range(sources):
                 _slopes(powers, inverse, gains[n], slopes)
                 _fit_bases(slopes, activations[n], f, bases[n])
-            _model(bases, activations, gains, f, spectra, inverse)
+            _model(factors, f, spectra, inverse)
             for n in range(sources):
                 _slopes(powers, inverse, gains[n], slopes)
                 for k in range(count):
@@ -151,21 +152,11 @@ def fit_spectra(
 
 @kernel
 def gain_sums(
-    packed: Array,
-    filters: Matrices,
-    votes: Array,
-    bases: Array,
-    activations: Array,
-    gains: Array,
-    out: Array,
-    first: int,
-    last: int,
+    packed: Array, filters: Matrices, votes: Array, factors: Factors, out: Array, first: int, last: int
 ) -> None:
     """The gains' sums: `out` is (group, source × row × 2)."""
-    rows, frames = gains.shape[1], packed.shape[2]
-    powers = np.empty((rows, frames, LANES), np.float32)
-    inverse = np.empty((rows, frames, LANES), np.float32)
-    spectra = np.empty((len(bases), frames, LANES), np.float32)
+    (sources, rows), frames = factors[2].shape, packed.shape[2]
+    powers, spectra, inverse = _room(factors)
     sums = np.empty((out.shape[1], LANES), np.float32)
     for group in range(-(-first // GROUP), -(-last // GROUP)):
         for i in range(len(sums)):
@@ -173,9 +164,9 @@ def gain_sums(
         for block in range(group * GROUP, min(len(packed), (group + 1) * GROUP)):
             f = block * LANES
             _powers(packed[block], filters, f, powers)
-            _model(bases, activations, gains, f, spectra, inverse)
+            _model(factors, f, spectra, inverse)
             for m in range(rows):
-                for n in range(len(bases)):
+                for n in range(sources):
                     up = down = spread(0)
                     for t in range(frames):
                         share = load(spectra, (n, t)) * load(inverse, (m, t))
@@ -188,24 +179,14 @@ def gain_sums(
 
 
 @kernel
-def weigh(
-    packed: Array,
-    bases: Array,
-    activations: Array,
-    gains: Array,
-    out: Array,
-    roots: Array,
-    first: int,
-    last: int,
-) -> None:
+def weigh(packed: Array, factors: Factors, out: Array, roots: Array, first: int, last: int) -> None:
     """out[row] = mean(x xᴴ / variance), and roots[bin] = the product of all 1 / variance, to the power
     1 / `padded(rows × frames)`. The cost then takes one logarithm for each bin."""
-    rows, frames, size = gains.shape[1], packed.shape[2], out.shape[1]
-    inverse = np.empty((rows, frames, LANES), np.float32)
-    spectra = np.empty((len(bases), frames, LANES), np.float32)
+    rows, frames, size = factors[2].shape[1], packed.shape[2], out.shape[1]
+    _, spectra, inverse = _room(factors)
     near = np.empty((rows, size, size, LANES), np.complex64)
     for block in range(first, last):
-        _model(bases, activations, gains, block * LANES, spectra, inverse)
+        _model(factors, block * LANES, spectra, inverse)
         covariances(packed[block : block + 1], inverse, near, 0, 1)
         for m in range(rows):
             for i in range(size):

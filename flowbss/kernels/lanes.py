@@ -2,7 +2,6 @@
 
 Every bin runs the same small-matrix arithmetic, so a kernel is written as if for one bin and runs on
 sixteen. The values are LLVM vectors: they stay in registers, and LLVM splits them to suit the processor.
-numba's cache does not notice edits to this file; `make clean` clears it.
 """
 
 import math

@@ -8,12 +8,12 @@ import numpy as np
 from flowbss.arrays import Array, Spectra
 from flowbss.kernels import full_rank
 from flowbss.separation.delays import DelayAligner
-from flowbss.separation.demixer import by_frame
 from flowbss.separation.neighbourhoods import band_sum
-from flowbss.separation.permutation import global_order, reorder
+from flowbss.separation.permutation import global_order
 from flowbss.separation.seats import Seats
 from flowbss.separation.settings import MOST_COMPONENTS
 from flowbss.separation.shapes import normalised, whitened
+from flowbss.separation.spectra import by_frame, reorder
 
 LONE_ITERATIONS = 15
 REACHES = (250.0, 125.0, 125.0)  # Hz on either side that share a prior, after each alignment

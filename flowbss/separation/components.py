@@ -19,7 +19,7 @@ FRESH = 0.1  # the noise in a template that is carried over: updates are slow to
 
 
 @dataclass(frozen=True)
-class Settings:
+class NMFSettings:
     components: int
     broadband: float | None  # the share with smooth spectra; None leaves every component free
     beta: int
@@ -48,7 +48,7 @@ def slow_changes(frames: int, hop_seconds: float) -> Array:
 class ComponentTracker:
     """Starts each window from the templates of the last."""
 
-    def __init__(self, settings: Settings, bands: Bands, hop_seconds: float) -> None:
+    def __init__(self, settings: NMFSettings, bands: Bands, hop_seconds: float) -> None:
         self._settings, self._bands, self._hop_seconds = settings, bands, hop_seconds
         self._smooth = round((settings.broadband or 0) * settings.components)
         self._random = np.random.default_rng(settings.seed)

@@ -14,9 +14,9 @@ from flowbss.limits import MOST_CHANNELS, MOST_SOURCES
 from flowbss.screening.diagnosis import going_without, require_channels, too_alike
 from flowbss.screening.flaws import Flaw
 from flowbss.screening.spectrum_survey import spectral_flaws
-from flowbss.separation.demixer import by_frame
 from flowbss.separation.methods import LINEAR, solve, sounding_frames
 from flowbss.separation.settings import MOST_BASES, TOLERANCE, Method, Model, Settings, channels_needed
+from flowbss.separation.spectra import by_frame
 
 
 @dataclass(frozen=True)
@@ -97,11 +97,10 @@ def _mixture(spectra: ArrayLike, channels: int) -> Spectra:
         )
     if len(array) > min(MOST_CHANNELS, array.shape[2]):
         turned = 1 < array.shape[2] < min(array.shape[:2]) and array.shape[2] <= MOST_CHANNELS
+        advice = " If that is (frame, bin, channel), pass spectra.T instead." * turned
         raise InputError(
             f"spectra should be (channel, bin, frame), with {MOST_CHANNELS} channels at most and no fewer "
-            f"frames than channels, but is {array.shape}."
-            + " If that is (frame, bin, channel), pass spectra.T instead."
-            * turned
+            f"frames than channels, but is {array.shape}.{advice}"
         )
     require_channels(len(array), channels, "spectra")
     return by_frame(array).swapaxes(1, 2)

@@ -18,29 +18,12 @@ from flowbss.separation.matrices import (
     stacked,
     unstacked,
 )
+from flowbss.separation.spectra import by_frame
+from flowbss.separation.votes import bin_votes
 from flowbss.threads import Crew, share
 
 GROUPS = 8  # sums over bins are formed group by group, whatever the number of threads
 WEAKEST_DIRECTION = 1e-7  # of a bin's strongest; float32 resolves no less
-FAINT_BIN = 0.02  # a bin with this share of the usual power has half a vote
-
-
-def by_frame(spectra: Spectra) -> Array:
-    """The kernels' view: contiguous complex64 (channel, frame, bin). It copies only if it must."""
-    view = spectra.swapaxes(1, 2)
-    if view.flags.c_contiguous and view.flags.writeable and view.dtype == np.complex64:
-        return view
-    copy = np.empty(view.shape, np.complex64)
-    share(lambda first, last: np.copyto(copy[first:last], view[first:last]), len(copy))
-    return copy
-
-
-def apply_filters(filters: Matrices, spectra: Spectra) -> Spectra:
-    """filters @ spectra in every bin."""
-    frames, filters = by_frame(spectra), np.ascontiguousarray(filters, np.complex64)
-    out = np.empty((len(filters), *frames.shape[1:]), np.complex64)
-    share(lambda first, last: spatial.apply(filters, frames, out, first, last), frames.shape[1])
-    return out.swapaxes(1, 2)
 
 
 class Demixer:
@@ -88,10 +71,7 @@ class Demixer:
         whitening = unstacked((vectors / deviations).conj().swapaxes(1, 2))
         self.each_block(spatial.transform, whitening)
         self._whitening, self._colouring = whitening, unstacked(vectors * deviations)
-        # Whitening lifts an empty band to full level, and its noise would outvote the talkers.
-        usual = np.minimum(level, np.sort(level)[-1 - self.bins // 50]).mean()  # whatever hum there is
-        votes = level / (level + FAINT_BIN * usual)
-        self.votes = (votes / votes.sum()).astype(np.float32)
+        self.votes = bin_votes(level).astype(np.float32)
         """Each bin's weight in a mean over bins."""
 
     def start_from_microphones(self) -> None:

@@ -10,10 +10,11 @@ from itertools import chain
 import numpy as np
 
 from flowbss.arrays import Array, Matrices, Spectra
-from flowbss.separation.demixer import Demixer, apply_filters, by_frame
+from flowbss.separation.demixer import Demixer
 from flowbss.separation.low_rank import LowRank, warm_up
 from flowbss.separation.matrices import log_determinants
 from flowbss.separation.settings import Settings
+from flowbss.separation.spectra import apply_filters, by_frame
 
 BASES = 8
 LEAK = 0.05  # a source's first gain in the rows of the others

@@ -5,11 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from flowbss.arrays import Spectra
-from flowbss.separation.demixer import Demixer, apply_filters, by_frame
-from flowbss.separation.permutation import reorder
-from flowbss.separation.powers import powers
+from flowbss.separation.demixer import Demixer
 from flowbss.separation.seats import Seats
 from flowbss.separation.settings import components_kept
+from flowbss.separation.spectra import apply_filters, by_frame, powers, reorder
 from flowbss.separation.statistics import local_weights
 
 SWEEPS = 5  # of iterative projection on one set of covariances, which costs next to nothing

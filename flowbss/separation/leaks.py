@@ -9,8 +9,8 @@ source that it came from, so their sum never changes.
 import numpy as np
 
 from flowbss.arrays import Array, Audio, Matrices, Spectra
-from flowbss.separation.demixer import apply_filters, by_frame
 from flowbss.separation.settings import MOST_COMPONENTS
+from flowbss.separation.spectra import apply_filters, by_frame
 from flowbss.separation.statistics import correlations, local_weights, regression
 from flowbss.transforms.frames import fast_length
 from flowbss.transforms.stft import STFT

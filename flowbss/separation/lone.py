@@ -4,6 +4,7 @@ import numpy as np
 
 from flowbss.arrays import Audio
 from flowbss.metrics.resemblance import Resemblance
+from flowbss.separation.votes import bin_votes
 from flowbss.transforms.frames import fast_length
 from flowbss.transforms.stft import STFT
 
@@ -48,10 +49,9 @@ def _one_direction(mixture: Audio, rate: int) -> bool:
     # Only whole frames: one that cuts the echo short looks like a second talker.
     spectra = STFT(length, length // 2, "HANNING", length).analyser(len(mixture)).push(mixture / peak)
     assert spectra is not None
-    levels = np.square(np.abs(spectra[0])).sum(axis=1)
-    votes = levels / (levels + 0.02 * np.minimum(levels, np.quantile(levels, 0.98)).mean() + 1e-30)
+    votes = bin_votes(np.square(np.abs(spectra[0])).sum(axis=1) + 1e-20)
     # Equal steps through the votes pick each bin as often as it counts.
-    bins = np.searchsorted(votes.cumsum(), (np.arange(MOST_BINS) + 0.5) * votes.sum() / MOST_BINS * 0.999)
+    bins = np.searchsorted(votes.cumsum(), (np.arange(MOST_BINS) + 0.5) / MOST_BINS * 0.999)
     frames = spectra[:, bins, 1:].swapaxes(0, 1)
     directions = np.linalg.eigh(frames @ frames.conj().swapaxes(1, 2))[1][:, :, -2:]
     second, first = np.square(np.abs(directions.conj().swapaxes(1, 2) @ frames)).swapaxes(0, 1)

@@ -38,13 +38,13 @@ class LowRank:
         parts = np.random.default_rng(seed).uniform(0.1, 1, (len(gains), bases, demixer.frames))
         self._activations = envelopes[:, None] * parts / parts.sum(axis=1, keepdims=True) + factors.SMALLEST
 
-    def _factors(self) -> tuple[Array, Array, Array]:
+    def _factors(self) -> factors.Factors:
         return self._bases, _lifted(self._activations).astype(np.float32), self.gains
 
     def _sums(self, kernel: Callable[..., None], shape: tuple[int, ...]) -> Array:
         """The numerators and the denominators of an update: (2, *shape)."""
         sums = np.empty((-(-self._blocks // factors.GROUP), 2 * math.prod(shape)), np.float32)
-        self._demixer.each_block(kernel, self._demixer.filters, self._demixer.votes, *self._factors(), sums)
+        self._demixer.each_block(kernel, self._demixer.filters, self._demixer.votes, self._factors(), sums)
         return np.moveaxis(sums.sum(axis=0, dtype=np.float64).reshape(*shape, 2), -1, 0)
 
     def fit_spectra(self) -> None:
@@ -66,7 +66,7 @@ class LowRank:
     def fit_filters(self) -> float:
         """One round of iterative projection under these variances. Gives the cost after it."""
         demixer, roots = self._demixer, np.empty(self._demixer.bins, np.float32)
-        demixer.each_block(factors.weigh, *self._factors(), demixer.weighted, roots)
+        demixer.each_block(factors.weigh, self._factors(), demixer.weighted, roots)
         demixer.project()
         # The projection leaves mean(power / variance) at one, so only the logarithms vary.
         logarithms = np.log(roots, dtype=np.float64) * factors.padded(demixer.sources * demixer.frames)

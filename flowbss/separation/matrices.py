@@ -59,11 +59,8 @@ def principal_axes(covariances: Matrices, count: int) -> tuple[Array, Array]:
     if len(covariances) == 2:  # LAPACK's overhead for each matrix would be ten times this
         (a, b), (_, d) = covariances.astype(np.complex128)
         middle, gap = (a.real + d.real) / 2, (a.real - d.real) / 2
-        radius, angle, turn = (
-            np.hypot(gap, np.abs(b)),
-            np.arctan2(np.abs(b), gap) / 2,
-            np.exp(-1j * np.angle(b)),
-        )
+        radius, angle = np.hypot(gap, np.abs(b)), np.arctan2(np.abs(b), gap) / 2
+        turn = np.exp(-1j * np.angle(b))
         vectors = np.array([[np.cos(angle), -np.sin(angle)], [turn * np.sin(angle), turn * np.cos(angle)]])
         values = np.stack([middle + radius, middle - radius], axis=1)
         return values[:, :count], np.moveaxis(vectors[:, :count], -1, 0)

@@ -6,12 +6,13 @@ from flowbss.arrays import Array, Matrices, Spectra
 from flowbss.screening.spectrum_survey import spectral_flaws
 from flowbss.separation.auxiva import auxiva
 from flowbss.separation.complex_ica import complex_ica, refine
-from flowbss.separation.demixer import Demixer, apply_filters, by_frame
+from flowbss.separation.demixer import Demixer
 from flowbss.separation.fast_iva import fast_iva
 from flowbss.separation.fast_mnmf import FastMNMF
 from flowbss.separation.ilrma import ilrma
 from flowbss.separation.natural_iva import natural_iva
 from flowbss.separation.settings import Settings, channels_needed, components_kept
+from flowbss.separation.spectra import apply_filters, by_frame
 
 LINEAR = {
     "FastIVA": fast_iva,

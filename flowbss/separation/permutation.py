@@ -7,23 +7,13 @@ import numpy as np
 
 from flowbss.arrays import Array, Spectra
 from flowbss.separation.matching import best_order
-from flowbss.separation.powers import powers
 from flowbss.separation.seats import Seats
+from flowbss.separation.spectra import powers, reorder
 
 BANDS_PER_OCTAVE = 6
 POWER_ROUNDS = 6
 MATCHING_ROUNDS = 3
 LOWEST = 60.0  # Hz; all that is below counts as being here
-
-
-def reorder(sources: Spectra, order: Array) -> Spectra:
-    frames = sources.swapaxes(1, 2)
-    out = np.array(frames, order="C")
-    for output in range(len(out)):
-        for source in range(len(out)):
-            if source != output and (order[:, output] == source).any():
-                np.copyto(out[output], frames[source], where=order[:, output] == source)
-    return out.swapaxes(1, 2)
 
 
 def neighbour_order(sources: Spectra) -> Array:
@@ -152,8 +142,7 @@ class PermutationTracker:
             return aligned[self._seats.assign(mixture, aligned)[0]]
         if self._order is not None:
             loudness = np.take_along_axis(np.abs(sources).mean(axis=2).T, order, axis=1)
-            order = order[
-                :, best_order(np.einsum("fij,fj->ij", self._order[:, :, None] == order[:, None], loudness))
-            ]
+            kept = np.einsum("fij,fj->ij", self._order[:, :, None] == order[:, None], loudness)
+            order = order[:, best_order(kept)]
         self._order = order
         return reorder(sources, order)

@@ -6,7 +6,7 @@ Thousands of filter taps, each a little wrong, limit what long filters can reach
 import numpy as np
 
 from flowbss.arrays import Array, Audio
-from flowbss.separation.demixer import by_frame
+from flowbss.separation.spectra import by_frame
 from flowbss.separation.statistics import local_weights
 from flowbss.transforms.stft import STFT
 

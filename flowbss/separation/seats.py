@@ -30,10 +30,8 @@ class Seats:
             order = np.broadcast_to(
                 best_order(likeness if self._by_bin else likeness.sum(axis=0)), order.shape
             )
-            seats, energies = (
-                np.take_along_axis(seats, order[:, None], 2),
-                np.take_along_axis(energies, order, 1),
-            )
+            seats = np.take_along_axis(seats, order[:, None], 2)
+            energies = np.take_along_axis(energies, order, 1)
             # What leaks into a resting talker's output is faint, and must not wear the memory down.
             old, new = (
                 (each if self._by_bin else each.sum(axis=0)[None]) ** 2 for each in (self._known[1], energies)

@@ -1,4 +1,4 @@
-"""FIR filters that give a slow method's result at once: fitting them, and applying them to a stream.
+"""Fitting FIR filters that give a slow method's result at once.
 
 Filters are float32 (source, channel, tap). Tap `ahead` is the present; the ones before it look ahead.
 """
@@ -11,13 +11,6 @@ from flowbss.transforms.frames import fast_length
 
 STEPS = 20  # of conjugate gradients
 LOADING = 1e-6  # of the mixture's mean power
-
-
-def passing(sources: int, channels: int, taps: int, ahead: int) -> Array:
-    """Filters that give the first microphone on every output."""
-    filters = np.zeros((sources, channels, taps), np.float32)
-    filters[:, 0, ahead] = 1
-    return filters
 
 
 def fit(mixture: Audio, sources: Audio, taps: int, ahead: int) -> Array:
@@ -57,54 +50,3 @@ def fit(mixture: Audio, sources: Audio, taps: int, ahead: int) -> Array:
 
 def _inner(left: Array, right: Array) -> Array:
     return (left * right).sum(axis=(1, 2), keepdims=True) + 1e-200
-
-
-class Applier:
-    """Convolves blocks of any size, holding back only the `ahead` samples that the filters look at."""
-
-    def __init__(self, filters: Array, ahead: int, fade: int) -> None:
-        self._taps, self._ahead, self._fade = filters.shape[2], ahead, fade
-        self._filters = filters
-        self._new = self._old = self._transformed(filters)
-        self._faded = fade
-        self._past = np.zeros((filters.shape[1], 2 * self._taps), np.float32)
-        self._early = ahead  # outputs still to come that lie before the first sample
-
-    def _transformed(self, filters: Array) -> Array:
-        return np.fft.rfft(filters, 2 * self._taps).astype(np.complex64) * (2 * self._taps)
-
-    def change(self, filters: Array) -> None:
-        """Fade to these filters, from the next sample on."""
-        if not np.array_equal(filters, self._filters):
-            self._filters, self._old, self._new, self._faded = (
-                filters,
-                self._new,
-                self._transformed(filters),
-                0,
-            )
-
-    def push(self, audio: Audio) -> Audio:
-        pieces = [
-            self._piece(audio[:, start : start + self._taps])
-            for start in range(0, audio.shape[1], self._taps)
-        ]
-        found = np.concatenate([np.empty((len(self._filters), 0), np.float32), *pieces], axis=1)[
-            :, self._early :
-        ]
-        self._early = max(0, self._early - audio.shape[1])
-        return found
-
-    def flush(self) -> Audio:
-        return self.push(np.zeros((len(self._past), self._ahead), np.float32))
-
-    def _piece(self, audio: Audio) -> Audio:
-        count = audio.shape[1]
-        self._past = np.concatenate([self._past[:, count:], audio], axis=1)
-        spectra = np.fft.rfft(self._past, norm="forward")
-        found = np.fft.irfft((self._new * spectra).sum(axis=1))[:, -count:]
-        if self._faded < self._fade:
-            old = np.fft.irfft((self._old * spectra).sum(axis=1))[:, -count:]
-            rise = np.minimum(1, np.arange(self._faded, self._faded + count, dtype=np.float32) / self._fade)
-            found = old + rise * (found - old)
-            self._faded += count
-        return found

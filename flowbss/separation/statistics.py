@@ -4,8 +4,8 @@ import numpy as np
 
 from flowbss.arrays import Array, Matrices, Spectra
 from flowbss.kernels import points
-from flowbss.separation.demixer import by_frame
 from flowbss.separation.matrices import adjoint, stacked, unstacked
+from flowbss.separation.spectra import by_frame
 
 
 def correlations(left: Spectra, right: Spectra, gain: float = 1) -> Matrices:

@@ -3,11 +3,10 @@
 import numpy as np
 
 from flowbss.arrays import Matrices, Spectra
-from flowbss.separation.demixer import by_frame
 from flowbss.separation.methods import LINEAR, solve, sounding_frames
-from flowbss.separation.permutation import reorder
 from flowbss.separation.seats import Seats
 from flowbss.separation.settings import Settings
+from flowbss.separation.spectra import by_frame, reorder
 
 
 class Tracker:

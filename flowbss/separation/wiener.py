@@ -7,11 +7,10 @@ import numpy as np
 
 from flowbss.arrays import Array, Spectra
 from flowbss.kernels import full_rank
-from flowbss.separation.demixer import apply_filters, by_frame
 from flowbss.separation.matrices import product
 from flowbss.separation.neighbourhoods import local_sum
-from flowbss.separation.powers import powers
 from flowbss.separation.shapes import normalised, traces, whitened
+from flowbss.separation.spectra import apply_filters, by_frame, powers
 
 FIRST_FLOOR = 1e-4  # of a bin's mean power; from far below it, a variance could not recover
 FLOOR = 1e-5

@@ -15,8 +15,9 @@ from flowbss import FlowbssWarning, InputError, example
 from flowbss.engine.document import shipped_graphs
 from flowbss.io.readers import PushedReader
 from flowbss.metrics.si_sdr import si_sdr
+from flowbss.separation.convolution import Convolver
 from flowbss.separation.rehearsal import Rehearsal
-from flowbss.separation.short_delay import Applier, fit
+from flowbss.separation.short_delay import fit
 
 AHEAD = 256
 
@@ -145,14 +146,14 @@ def test_fitting_finds_the_filters_that_made_the_sources():
 @given(st.integers(1, 500), st.integers(1, 200), st.integers(0, 20))
 def test_applying_is_a_convolution_in_blocks_of_any_size(length, block, ahead):
     audio, filters = noise(2, length), noise(3, 2, 48, seed=1)
-    applier = Applier(filters, ahead, 10)
+    applier = Convolver(filters, ahead, 10)
     found = [applier.push(audio[:, start : start + block]) for start in range(0, length, block)]
     expected = fftconvolve(audio[None], filters, axes=2).sum(axis=1)[:, ahead : ahead + length]
     np.testing.assert_allclose(np.concatenate([*found, applier.flush()], axis=1), expected, atol=1e-4)
 
 
 def test_new_filters_are_faded_in():
-    applier = Applier(np.zeros((1, 1, 16), np.float32), 0, 100)
+    applier = Convolver(np.zeros((1, 1, 16), np.float32), 0, 100)
     applier.change(np.eye(1, 16, dtype=np.float32)[None])
     np.testing.assert_allclose(
         applier.push(np.ones((1, 150), np.float32))[0], np.minimum(np.arange(150) / 100, 1), atol=1e-5

@@ -9,12 +9,12 @@ from flowbss.metrics.si_sdr import si_sdr
 from flowbss_nodes.source_separation import SourceSeparation
 
 METHODS = ["FastIVA", "IVA", "AuxIVA"]
+LOW_RANK = ["ILRMA", "FastMNMF"]
 
 
 def hark(method="FastIVA", seconds=2):
-    return Graph.load("hark_iva").set(
-        {"separate.ITERATION_METHOD": method, "separate.SEPARATION_TIME_LENGTH": seconds}
-    )
+    graph = Graph.load("hark_iva").set({"separate.MAX_ITERATION": 45} if method in LOW_RANK else {})
+    return graph.set({"separate.ITERATION_METHOD": method, "separate.SEPARATION_TIME_LENGTH": seconds})
 
 
 def test_it_has_harks_parameters_and_ports():
@@ -34,7 +34,7 @@ def test_it_has_harks_parameters_and_ports():
 
 
 @pytest.mark.parametrize(("sources", "microphones"), [(2, 2), (3, 3), (2, 4)])
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", METHODS + LOW_RANK)
 def test_talkers_keep_their_outputs_across_windows_and_the_short_last_one(method, sources, microphones):
     mixture, truth = scene(sources, microphones, seconds=9.7)
     found = run(hark(method, 3), mixture, sources=sources)
@@ -45,7 +45,7 @@ def test_talkers_keep_their_outputs_across_windows_and_the_short_last_one(method
         assert gain(truth[:, part], found[:, part], mixture[:, part]) > 8
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", METHODS + LOW_RANK)
 def test_talkers_keep_their_outputs_through_a_rest_and_digital_silence(method):
     dry = talkers(2, 22)
     dry[0, 4 * RATE : 10 * RATE] = 0

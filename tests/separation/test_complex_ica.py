@@ -3,9 +3,9 @@ import pytest
 import textbook
 from mixtures import spectral_scene
 
-from flowbss.separation.demixer import apply_filters
 from flowbss.separation.methods import learn
 from flowbss.separation.settings import Settings
+from flowbss.separation.spectra import apply_filters
 
 # G′ and G″
 CONTRASTS = {

@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from mixtures import spectral_scene
 
-from flowbss.separation.permutation import PermutationTracker, global_order, neighbour_order, reorder
+from flowbss.separation.permutation import PermutationTracker, global_order, neighbour_order
+from flowbss.separation.spectra import reorder
 
 FREQUENCIES = np.linspace(0, 8000, 129)
 

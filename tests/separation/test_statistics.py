@@ -4,8 +4,8 @@ from hypothesis import strategies as st
 from mixtures import noise, spectral_scene
 from scipy.ndimage import uniform_filter1d
 
-from flowbss.separation.demixer import apply_filters
 from flowbss.separation.matrices import principal_axes, stacked
+from flowbss.separation.spectra import apply_filters
 from flowbss.separation.statistics import correlations, local_weights, regression
 
 
