@@ -1,4 +1,7 @@
-"""Everything that flowbss raises or warns of on purpose."""
+"""Everything that flowbss raises, warns of or tells on purpose."""
+
+import logging
+import warnings
 
 
 class FlowbssError(Exception):
@@ -11,3 +14,12 @@ class InputError(FlowbssError, ValueError):
 
 class FlowbssWarning(UserWarning):
     """The run went on, but the result may not be what was hoped for."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, FlowbssWarning, stacklevel=3)
+
+
+def inform(message: str) -> None:
+    """The commands print this. A program sees it only if it turns on the logger `flowbss`."""
+    logging.getLogger("flowbss").info(message)

@@ -1,11 +1,10 @@
 """Scoring files of estimates against files of references."""
 
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from flowbss.errors import FlowbssWarning, InputError
+from flowbss.errors import InputError, warn
 from flowbss.io.tracks import first_channel, in_step, sources_in
 from flowbss.limits import MOST_SOURCES
 from flowbss.metrics.correlations import Correlations
@@ -36,7 +35,7 @@ def score_files(
             raise InputError(
                 f"{names[index]} is silent, so nothing can be measured against it. Leave it out."
             )
-        warnings.warn(f"{names[index]} is silent, and gets the worst scores.", FlowbssWarning, stacklevel=2)
+        warn(f"{names[index]} is silent, and gets the worst scores.")
 
     order, measures = scores(correlations.cosines())
     pairs = {"reference": names[:count], "estimate": [names[count + index] for index in order]}

@@ -5,7 +5,7 @@ args:
   output: declipped.wav
 nodes:
   source: {type: AudioSource, INPUT: $input}
-  declip: {type: Declipper, EXPECTED: true, ITERATIONS: 150}
+  declip: {type: Declipper, EXPECT_CLIPPING: true, ITERATIONS: 150}
   sink: {type: FileSink, OUTPUT: $output}
 links:
   - source -> declip -> sink

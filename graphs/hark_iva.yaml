@@ -7,7 +7,7 @@ args:
 nodes:
   source: {type: AudioSource, INPUT: $input}
   channels: {type: ChannelCheck, SOURCES: $sources}
-  centre: {type: OffsetRemover, WINDOW: 1}
+  centre: {type: OffsetRemover, PERIOD: 1}
   fft: {type: MultiFFT, LENGTH: 512, ADVANCE: 160}
   separate:
     type: SourceSeparation

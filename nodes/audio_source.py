@@ -1,4 +1,3 @@
-import warnings
 from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
@@ -12,7 +11,7 @@ from flowbss.engine.formats import SampleFormat
 from flowbss.engine.length import Seconds
 from flowbss.engine.node import Source
 from flowbss.engine.parameters import REQUIRED, parameter
-from flowbss.errors import FlowbssError, FlowbssWarning, InputError
+from flowbss.errors import FlowbssError, InputError, warn
 from flowbss.io.destinations import ToFiles
 from flowbss.io.microphone import DeviceReader
 from flowbss.io.pipes import PipeReader
@@ -121,10 +120,7 @@ class AudioSource(Source):
 
     def finish(self) -> list[Path] | None:
         if self.reader.dropouts:
-            message = (
-                f"{self.reader.name} had {self.reader.dropouts} dropouts, which were filled with silence."
-            )
-            warnings.warn(message, FlowbssWarning, stacklevel=2)
+            warn(f"{self.reader.name} had {self.reader.dropouts} dropouts, which were filled with silence.")
         if self.reader.failure:  # only now, when the other nodes have written all that came before
             raise FlowbssError(f"{self.reader.failure}\nThe files hold everything until then.")
         return list(self.files_written) or None

@@ -25,12 +25,12 @@ class ChannelCheck(Windowed):
     SOURCES: int = parameter(
         2, "So many channels must differ; two, if there are fewer channels.", least=1, most=MOST_SOURCES
     )
-    WINDOW: Seconds = parameter(5.0, "The channels are judged anew this often.", unit="s")
+    PERIOD: Seconds = parameter(5.0, "The channels are judged anew this often.", unit="s")
 
     def negotiate(self, given: SampleFormat) -> SampleFormat:
         self._needed = self.SOURCES if given.channels >= self.SOURCES else min(2, given.channels)
         self._spare = given.channels > self._needed
-        self.plan(given, "WINDOW")
+        self.plan(given, "PERIOD")
         return given
 
     def latency(self) -> float:

@@ -1,4 +1,3 @@
-import logging
 import warnings
 from collections.abc import Callable
 
@@ -8,7 +7,7 @@ from flowbss.arrays import Array, Audio
 from flowbss.declipping.detection import ClipFinder
 from flowbss.declipping.troubles import Troubles
 from flowbss.engine.parameters import parameter
-from flowbss.errors import FlowbssWarning
+from flowbss.errors import inform, warn
 from flowbss.limits import LOUDEST
 
 from .windowed import Windowed
@@ -67,9 +66,7 @@ class ClipRepairer(Windowed):
         if self._clipped:
             percent = 100 * self._clipped / (self._received * given.channels)
             amount = f"{percent:.1f} % of the" if percent >= 0.1 else f"{self._clipped:,}"
-            logging.getLogger("flowbss").info(
-                "%s: %s samples are clipped; repairing them.", given.origin, amount
-            )
+            inform(f"{given.origin}: {amount} samples are clipped; repairing them.")
         for message in self._troubles.messages(given.rate):
-            warnings.warn(f"{given.origin}: {message}.", FlowbssWarning, stacklevel=2)
+            warn(f"{given.origin}: {message}.")
         return rest

@@ -1,4 +1,3 @@
-import logging
 from typing import Literal
 
 from flowbss.arrays import Array, Audio
@@ -6,6 +5,7 @@ from flowbss.declipping.troubles import Troubles
 from flowbss.engine.formats import SampleFormat
 from flowbss.engine.length import Seconds
 from flowbss.engine.parameters import parameter
+from flowbss.errors import inform
 
 from .clip_repairer import ClipRepairer, Repair
 
@@ -20,11 +20,11 @@ class Declipper(ClipRepairer):
     METHOD: Literal["Practical", "Sequential"] = parameter(
         "Practical", "Social sparsity, or the slow baseline: an ℓ1 program for each channel."
     )
-    WINDOW: Seconds = parameter(10.0, "The limits and the frame length are found anew this often.", unit="s")
-    EXPECTED: bool = parameter(False, "Also say so if nothing is clipped.")
+    PERIOD: Seconds = parameter(10.0, "The limits and the frame length are found anew this often.", unit="s")
+    EXPECT_CLIPPING: bool = parameter(False, "Also say so if nothing is clipped.")
 
     def negotiate(self, given: SampleFormat) -> SampleFormat:
-        self.plan(given, "WINDOW")
+        self.plan(given, "PERIOD")
         return given
 
     def latency(self) -> float:
@@ -50,9 +50,9 @@ class Declipper(ClipRepairer):
 
     def flush(self) -> Array | None:
         rest = super().flush()
-        if self.ENABLED and self.EXPECTED and not self._clipped:
-            logging.getLogger("flowbss").info(
-                "%s: found no clipping, so nothing is changed. If its peaks are flattened, give their level.",
-                self._given.origin,
+        if self.ENABLED and self.EXPECT_CLIPPING and not self._clipped:
+            inform(
+                f"{self._given.origin}: found no clipping, so nothing is changed. "
+                "If its peaks are flattened, give their level."
             )
         return rest

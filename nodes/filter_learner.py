@@ -1,5 +1,4 @@
 import math
-import warnings
 from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
@@ -11,7 +10,7 @@ from flowbss.engine.graph import Graph, schedule
 from flowbss.engine.length import Length, Seconds
 from flowbss.engine.node import Node
 from flowbss.engine.parameters import parameter
-from flowbss.errors import FlowbssWarning, InputError
+from flowbss.errors import InputError, warn
 from flowbss.limits import LONGEST_FRAME, MOST_SOURCES
 from flowbss.screening.channel_screen import ChannelScreen
 from flowbss.screening.channel_survey import ChannelSurvey
@@ -140,7 +139,7 @@ class FilterLearner(Node):
         if not self._trouble:
             self._trouble = message
             if not self._survey:
-                warnings.warn(message, FlowbssWarning, stacklevel=2)
+                warn(message)
 
     def flush(self) -> None:
         format = self._format
@@ -149,7 +148,7 @@ class FilterLearner(Node):
             require_length(self._position, 2 * format.period + 1, format.rate, format.origin)
             require_distinct(self._survey, format.channels, format.origin)
             if self._trouble:
-                warnings.warn(self._trouble, FlowbssWarning, stacklevel=2)
+                warn(self._trouble)
         elif self._position and not (self._heard or any(piece.any() for piece in self._news)):
             self._warn(f"{format.origin} gave only digital silence. Was it muted?")
 

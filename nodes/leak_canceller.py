@@ -10,6 +10,7 @@ from flowbss.limits import LONGEST_FRAME
 from flowbss.screening.diagnosis import require_channels
 from flowbss.transforms.frames import fast_length
 
+from .memory import require_window_room
 from .windowed import Windowed
 
 
@@ -31,15 +32,13 @@ class LeakCanceller(Windowed):
 
     def negotiate(self, mixture: SampleFormat, sources: SampleFormat) -> SampleFormat:
         require_channels(mixture.channels, sources.channels, mixture.origin)
-        self._filter, self._frame = (
-            self.FILTER_LENGTH.samples(mixture.rate),
-            self.LENGTH.samples(mixture.rate),
-        )
+        self._filter = self.FILTER_LENGTH.samples(mixture.rate)
+        self._frame = self.LENGTH.samples(mixture.rate)
         if not 16 <= self._frame <= min(self._filter, LONGEST_FRAME):
             raise ParameterError(
                 "LENGTH", f"is {self._frame} samples, but should be from 16 to FILTER_LENGTH"
             )
-        self.plan(sources, "SEPARATION_TIME_LENGTH", copies=4)
+        require_window_room(sources, 4 * sources.items(self.SEPARATION_TIME_LENGTH), "SEPARATION_TIME_LENGTH")
         self.plan(mixture, "SEPARATION_TIME_LENGTH")
         return sources
 

@@ -21,6 +21,11 @@ def require_room(size: float, given: Format, advice: str, parameter: str = "") -
         raise ParameterError(parameter, problem) if parameter else InputError(f"This graph {problem}")
 
 
+def require_window_room(held: Format, items: int, parameter: str) -> None:
+    """For a node that holds so many items of this format, as its `parameter` asks."""
+    require_room(8 * items * math.prod(held.shape), held, "Shorten it", parameter)
+
+
 def require_packet_room(made: Format, advice: str, parameter: str = "", samples: int = 0) -> None:
     """For a node that gives a packet of this format at once, or so many `samples` if that is more."""
     items = max(LONGEST_PACKET, made.length, samples) / made.hop

@@ -9,6 +9,7 @@ from flowbss.limits import MOST_CHANNELS
 from flowbss.screening.sound_survey import SoundSurvey
 from flowbss.separation.bands import Bands, band_starts
 
+from .memory import require_window_room
 from .windowed import Windowed
 
 
@@ -41,8 +42,8 @@ class NMF(Windowed):
     def negotiate(self, given: SpectrumFormat) -> ComponentFormat:
         starts = band_starts(given.frequencies)
         components = ComponentFormat(given.rate, self.COMPONENTS, given.origin, given.transform, starts)
-        for held in (components, given):  # a window of either must fit in memory
-            self.plan(held, "SEPARATION_TIME_LENGTH")
+        self.plan(given, "SEPARATION_TIME_LENGTH")
+        require_window_room(components, self._size, "SEPARATION_TIME_LENGTH")
         self._bands, self._survey = Bands(given.frequencies, starts), SoundSurvey(len(starts))
         return components
 

@@ -15,10 +15,10 @@ class OffsetRemover(Windowed):
     inputs = {"INPUT": SampleFormat}
     outputs = {"OUTPUT": SampleFormat}
 
-    WINDOW: Seconds = parameter(5.0, "The offset is the mean over this long.", unit="s")
+    PERIOD: Seconds = parameter(5.0, "The offset is the mean over this long.", unit="s")
 
     def negotiate(self, given: SampleFormat) -> SampleFormat:
-        self.plan(given, "WINDOW")
+        self.plan(given, "PERIOD")
         return given
 
     def solver(self) -> Callable[[Audio], Audio]:

@@ -1,4 +1,3 @@
-import warnings
 from collections.abc import Callable
 from functools import partial
 
@@ -6,12 +5,12 @@ from flowbss.arrays import Array, Spectra
 from flowbss.engine.formats import Format, SpectrumFormat
 from flowbss.engine.length import Seconds
 from flowbss.engine.parameters import parameter
-from flowbss.errors import FlowbssWarning, InputError
+from flowbss.errors import InputError, warn
 from flowbss.limits import MOST_SOURCES
 from flowbss.separation.panning import PanSeats, separate_panned
 from flowbss.separation.splitting import REACH
 
-from .windowed import Separator
+from .separator import Separator
 
 
 class PanSeparator(Separator):
@@ -59,9 +58,8 @@ class PanSeparation(PanSeparator):
     def flush(self) -> Array | None:
         rest = super().flush()
         if (found := len(self._seats.angles)) < len(self._seats):
-            message = (
+            warn(
                 f"{self._given.origin}: found only {found} of {len(self._seats)} directions, so some outputs "
                 "hold no source. Ask for fewer sources; for a recording made in a room, use --graph separate."
             )
-            warnings.warn(message, FlowbssWarning, stacklevel=2)
         return rest

@@ -1,10 +1,8 @@
-import logging
-
 from flowbss.arrays import Array
 from flowbss.engine.formats import Format
 from flowbss.engine.node import Node
 from flowbss.engine.parameters import parameter
-from flowbss.errors import InputError
+from flowbss.errors import InputError, inform
 from flowbss.limits import MOST_SOURCES
 
 
@@ -24,15 +22,11 @@ class Route(Node):
         return (given, None) if given.channels >= self.SOURCES else (None, given)
 
     def open(self) -> None:
-        route = (
-            "demixing filters"
-            if self._channels == self.SOURCES
-            else "demixing filters that use the spare ones"
-        )
-        route = route if self._channels >= self.SOURCES else "too few for filters, so masks by direction"
-        logging.getLogger("flowbss").info(
-            "%d sources, %d microphones: %s.", self.SOURCES, self._channels, route
-        )
+        if self._channels < self.SOURCES:
+            route = "too few for filters, so masks by direction"
+        else:
+            route = "demixing filters" + " that use the spare ones" * (self._channels > self.SOURCES)
+        inform(f"{self.SOURCES} sources, {self._channels} microphones: {route}.")
 
     def process(self, block: Array) -> Array:
         return block

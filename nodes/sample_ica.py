@@ -10,7 +10,7 @@ from flowbss.engine.parameters import parameter
 from flowbss.limits import MOST_CHANNELS, MOST_SOURCES
 from flowbss.separation.ica_choices import Form, Nonlinearity
 
-from .windowed import Separator
+from .separator import Separator
 
 if TYPE_CHECKING:
     from flowbss.separation.instantaneous import Learner

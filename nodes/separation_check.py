@@ -1,10 +1,8 @@
-import warnings
-
 from flowbss.arrays import Spectra
 from flowbss.engine.formats import SpectrumFormat
 from flowbss.engine.node import Node
 from flowbss.engine.parameters import parameter
-from flowbss.errors import FlowbssWarning
+from flowbss.errors import warn
 from flowbss.metrics.resemblance import Resemblance
 
 
@@ -25,9 +23,8 @@ class SeparationCheck(Node):
 
     def flush(self) -> None:
         if (correlation := self._resemblance.greatest()) > self.THRESHOLD:
-            message = (
+            warn(
                 f"{self._origin}: the results still resemble each other (correlation {correlation:.2f}). "
                 "The room may echo too much, the microphones may be too close together, the talkers may sit "
                 "in one direction, or there may be fewer or more of them than were asked for."
             )
-            warnings.warn(message, FlowbssWarning, stacklevel=2)

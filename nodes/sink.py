@@ -6,26 +6,21 @@ import numpy as np
 from flowbss.arrays import Audio
 from flowbss.engine.faults import ParameterError
 from flowbss.engine.formats import SampleFormat
-from flowbss.engine.node import Node
 from flowbss.engine.parameters import parameter
 from flowbss.io.destinations import (
     Destination,
     FileFormat,
-    ToArray,
     ToFiles,
-    ToFunction,
-    ToPipe,
     obstacle,
     require_finite,
 )
 from flowbss.io.loudspeaker import Loudspeaker
 from flowbss.io.results import Drafts, Take
-from flowbss.io.wav import Encoding
 
-from .place import Place
+from .writer import Output, Writer
 
 
-class Sink(Node):
+class Sink(Writer):
     """Write each source to a file or a pipe, or hand the samples back to Python.
 
     A source is one channel, unless a node upstream gives it several, as SoftMask does for stereo; the array
@@ -35,7 +30,7 @@ class Sink(Node):
 
     inputs = {"INPUT": SampleFormat}
 
-    OUTPUT: Place | None = parameter(
+    OUTPUT: Output | None = parameter(
         None, "A folder. `-` is raw PCM on standard output, and null a (source, sample) array."
     )
     NAME: str = parameter("source", "The files are NAME_1.wav, NAME_2.wav and so on.")
@@ -43,9 +38,6 @@ class Sink(Node):
         False, "Number the sources of a recording by their energy over all of it."
     )
     FORMAT: FileFormat = parameter("wav", "Of the files, and their extension. OGG is Vorbis, and lossy.")
-    ENCODING: Encoding = parameter(
-        "float32", "How samples are stored; integers clip at ±1, with a warning. FLAC has pcm24 for float32."
-    )
     PLAY: int | None = parameter(
         None, "Also play this source, counted from 1, while a device or pipe is read.", least=1
     )
@@ -57,26 +49,20 @@ class Sink(Node):
         self._given, self._energies = given, np.zeros(given.channels // given.width)
         if (self.PLAY or 0) > len(self._energies):
             raise ParameterError("PLAY", f"is {self.PLAY}, but there are {len(self._energies)} sources")
-        self._destination = self._choose()
+        self.aim(len(self._energies), given.width)
         self._loudspeaker: Loudspeaker | None = None
 
-    def _choose(self) -> Destination:
+    def files(self, path: Path) -> Destination:
         sources, given = len(self._energies), self._given
-        if self.OUTPUT is None:
-            return ToArray(sources, given.width)
-        if not isinstance(place := self.OUTPUT.target, Path):
-            return ToFunction(place)
-        if place == Path("-"):
-            return ToPipe(self.ENCODING)
         if problem := obstacle(self.FORMAT, given.rate, given.width):
             raise ParameterError("FORMAT", f"cannot be {self.FORMAT}: {problem}. Use wav")
-        paths = [place / f"{self.NAME}_{k + 1}.{self.FORMAT}" for k in range(sources)]
+        paths = [path / f"{self.NAME}_{k + 1}.{self.FORMAT}" for k in range(sources)]
         files = Drafts(paths, self.NAME) if self.pace == "file" else Take(paths, self.NAME)
         self.files_written = files.touched()
         return ToFiles(files, given.rate, given.width, self.ENCODING, self.FORMAT)
 
     def open(self) -> None:
-        self._destination.open()
+        super().open()
         if self.PLAY:
             if self.pace == "file":
                 raise ParameterError(
@@ -94,13 +80,10 @@ class Sink(Node):
             self._loudspeaker.play(sources[self.PLAY - 1, 0])
         self._destination.write(sources)
 
-    def flush(self) -> None:
-        self._destination.flush()
-
     def finish(self) -> Any:
         return self._destination.finish(np.argsort(-self._energies, kind="stable").tolist())
 
     def close(self) -> None:
         if self._loudspeaker:
             self._loudspeaker.close()
-        self._destination.close()
+        super().close()

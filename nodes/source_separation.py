@@ -18,7 +18,7 @@ from flowbss.separation.settings import (
 )
 
 from .memory import require_matrix_room
-from .windowed import Separator
+from .separator import Separator
 
 
 class SourceSeparation(Separator):

@@ -7,7 +7,7 @@ from flowbss.engine.parameters import parameter
 from flowbss.limits import MOST_SOURCES
 
 from .memory import require_matrix_room
-from .windowed import Separator
+from .separator import Separator
 
 
 class SpatialClustering(Separator):

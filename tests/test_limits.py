@@ -43,7 +43,7 @@ def memory_below(megabytes):
         ("separate --set fft.ADVANCE=1", 2, RATE, "need 24 to 6144"),
         ("separate --set separate.SEPARATION_TIME_LENGTH=1e6", 2, RATE, TOO_LARGE),
         ("separate --graph cqt_ica --set transform.SLICE_LENGTH=1000s", 2, RATE, "64 to 8388608"),
-        ("declip --set declip.WINDOW=1e6", 2, RATE, TOO_LARGE),
+        ("declip --set declip.PERIOD=1e6", 2, RATE, TOO_LARGE),
     ],
 )
 def test_a_job_past_a_limit_is_refused_early(command, audio_file, tmp_path, words, channels, rate, cause):

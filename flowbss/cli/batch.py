@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from flowbss.cli.options import GRAPH_HELP, Settings, settings
+from flowbss.cli.options import GraphOption, Settings, Sources, settings, stated
 from flowbss.cli.tables import print_columns
 from flowbss.errors import InputError
 
@@ -28,10 +28,8 @@ def batch(
             "--output", "-o", metavar="DIR", help="Gets a folder for each recording, and results.jsonl."
         ),
     ],
-    sources: Annotated[
-        int | None, typer.Option(metavar="N", help="How many sources to find.  [default: 2]")
-    ] = None,
-    graph: Annotated[str, typer.Option(metavar="NAME|FILE", help=GRAPH_HELP)] = "separate",
+    sources: Sources = None,
+    graph: GraphOption = "separate",
     changes: Settings = None,
     jobs: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="How many workers to start.  [default: one a core]")
@@ -50,7 +48,7 @@ def batch(
             "--jobs starts workers here, and --scheduler uses those of a cluster. Give only one."
         )
     require_cluster_extra()
-    recipe = checked_recipe(graph, settings(changes), {} if sources is None else {"sources": sources})
+    recipe = checked_recipe(graph, settings(changes), stated({"sources": sources}))
     work = Batch(inputs, output, recipe, jobs if scheduler is None else scheduler)
     try:
         with _display(work.tally) as tell:

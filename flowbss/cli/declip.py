@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from flowbss.cli.options import Settings, settings
+from flowbss.cli.options import Settings, settings, stated
 from flowbss.cli.running import announce, run_graph
 
 
@@ -24,5 +24,5 @@ def declip(
     changes: Settings = None,
 ) -> None:
     """Repair a clipped recording. Unclipped samples stay as they are."""
-    given = {} if level is None else {"declip.LEVEL": level}
+    given = stated({"declip.LEVEL": level})
     announce(run_graph("declip", settings(changes) | given, {"input": recording, "output": output}))

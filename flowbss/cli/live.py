@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from flowbss.cli.options import GRAPH_HELP, Settings, settings
+from flowbss.cli.options import GraphOption, Settings, Sources, settings, stated
 from flowbss.cli.running import announce, run_graph
 
 
@@ -20,9 +20,7 @@ def live(
             metavar="D", help="A number or part of a name (see flowbss devices); - for raw PCM on stdin."
         ),
     ] = "",
-    sources: Annotated[
-        int | None, typer.Option(metavar="N", help="How many sources to find.  [default: 2]")
-    ] = None,
+    sources: Sources = None,
     seconds: Annotated[
         float | None, typer.Option(metavar="S", help="Stop after this long, and not only at Ctrl-C.")
     ] = None,
@@ -33,12 +31,16 @@ def live(
         int | None, typer.Option(metavar="HZ", help="Another sample rate than the device's own.")
     ] = None,
     channels: Annotated[
-        int | None, typer.Option(metavar="COUNT", help="Another number of channels than the device's own.")
+        str | None,
+        typer.Option(
+            metavar="COUNT|1,2",
+            help="Another number of channels than the device's own; or a list of those to use, from 1.",
+        ),
     ] = None,
     encoding: Annotated[
         str, typer.Option(metavar="NAME", help="Of raw PCM: pcm16, pcm24 or float32.")
     ] = "pcm16",
-    graph: Annotated[str, typer.Option(metavar="NAME|FILE", help=GRAPH_HELP)] = "live",
+    graph: GraphOption = "live",
     changes: Settings = None,
 ) -> None:
     """Separate a microphone as people speak. The raw microphones are kept too, as mixture.wav."""
@@ -46,21 +48,14 @@ def live(
 
     piped = output == Path("-")
     output = output if piped else folder_for_take(output)
-    chosen: dict[str, object] = {
+    chosen = {
         "AudioSource.SECONDS": seconds,
         "AudioSource.SAMPLING_RATE": rate,
-        "AudioSource.CHANNEL_COUNT": channels,
+        "AudioSource.CHANNELS" if "," in (channels or "") else "AudioSource.CHANNEL_COUNT": channels,
         "AudioSource.ENCODING": encoding,
         "AudioSource.RECORD": None if piped else output / "mixture.wav",
         "Sink.ENCODING": encoding if piped else None,
         "Sink.PLAY": play,
     }
-    args: dict[str, object] = {
-        "input": "-" if device == "-" else f"device:{device}",
-        "output": output,
-        "sources": sources,
-    }
-    chosen, args = (
-        {name: value for name, value in each.items() if value is not None} for each in (chosen, args)
-    )
-    announce(run_graph(graph, chosen | settings(changes), args))
+    args = {"input": "-" if device == "-" else f"device:{device}", "output": output, "sources": sources}
+    announce(run_graph(graph, stated(chosen) | settings(changes), stated(args)))

@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+from collections.abc import Mapping
 from typing import Annotated
 
 import typer
@@ -8,6 +9,11 @@ from flowbss.errors import InputError
 
 GRAPH_HELP = "A shipped graph's name (see flowbss graphs), or a graph file."
 GraphName = Annotated[str, typer.Argument(metavar="GRAPH", help=GRAPH_HELP)]
+GraphOption = Annotated[str, typer.Option(metavar="NAME|FILE", help=GRAPH_HELP)]
+Sources = Annotated[int | None, typer.Option(metavar="N", help="How many sources to find.  [default: 2]")]
+WithReport = Annotated[
+    bool, typer.Option("--report", help="Also write report.html, a page to see and hear the result.")
+]
 Settings = Annotated[
     list[str] | None,
     typer.Option(
@@ -29,3 +35,8 @@ def assignments(words: list[str] | None, form: str) -> list[tuple[str, str | Non
 
 def settings(words: list[str] | None) -> dict[str, object]:
     return dict(assignments(words, "--set node.PARAM=VALUE"))
+
+
+def stated(values: Mapping[str, object]) -> dict[str, object]:
+    """An option that was left out leaves the graph's own value."""
+    return {name: value for name, value in values.items() if value is not None}

@@ -2,8 +2,8 @@ from typing import Annotated
 
 import typer
 
-from flowbss.cli.options import GraphName, Settings, assignments, settings
-from flowbss.cli.running import WithReport, announce, run_and_report, run_graph
+from flowbss.cli.options import GraphName, Settings, WithReport, assignments, settings
+from flowbss.cli.running import announce, run_and_report, run_graph
 
 
 def run(

@@ -6,18 +6,12 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
-
-import typer
+from typing import TYPE_CHECKING, Any
 
 from flowbss.errors import FlowbssError
 
 if TYPE_CHECKING:
     from flowbss.engine.scheduler import Progress, Scheduler
-
-WithReport = Annotated[
-    bool, typer.Option("--report", help="Also write report.html, a page to see and hear the result.")
-]
 
 
 @contextmanager

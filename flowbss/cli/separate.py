@@ -3,8 +3,9 @@ from typing import Annotated
 
 import typer
 
-from flowbss.cli.options import GRAPH_HELP, Settings, settings
-from flowbss.cli.running import WithReport, announce, run_and_report, run_graph
+from flowbss.cli.options import GraphOption, Settings, Sources, WithReport, settings, stated
+from flowbss.cli.running import announce, run_and_report, run_graph
+from flowbss.errors import warn
 
 
 def separate(
@@ -18,10 +19,8 @@ def separate(
         Path,
         typer.Option("--output", "-o", metavar="DIR", help="The folder for source_1.wav, source_2.wav, ..."),
     ],
-    sources: Annotated[
-        int | None, typer.Option(metavar="N", help="How many sources to find.  [default: 2]")
-    ] = None,
-    graph: Annotated[str, typer.Option(metavar="NAME|FILE", help=GRAPH_HELP)] = "separate",
+    sources: Sources = None,
+    graph: GraphOption = "separate",
     channels: Annotated[
         str | None, typer.Option(metavar="1,2", help="Use only these channels, counted from 1.")
     ] = None,
@@ -32,7 +31,12 @@ def separate(
     report: WithReport = False,
 ) -> None:
     """Separate a recording into one file for each source."""
-    args = {"input": inputs, "output": output} | ({} if sources is None else {"sources": sources})
-    chosen = {} if channels is None else {"AudioSource.CHANNELS": channels}
-    off = {"Declipper.ENABLED": False} if no_declip else {}
-    announce((run_and_report if report else run_graph)(graph, settings(changes) | chosen | off, args))
+    from flowbss.engine.graph import has_node, read_graph
+
+    args = stated({"input": inputs, "output": output, "sources": sources})
+    chosen = stated({"AudioSource.CHANNELS": channels})
+    if no_declip and has_node(read_graph(graph), "Declipper"):
+        chosen["Declipper.ENABLED"] = False
+    elif no_declip:
+        warn(f"--no-declip changes nothing, since the graph {graph} has no Declipper.")
+    announce((run_and_report if report else run_graph)(graph, settings(changes) | chosen, args))

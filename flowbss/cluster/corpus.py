@@ -4,13 +4,12 @@ import hashlib
 import os
 import re
 import stat
-import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from flowbss.cluster.ledger import STATE
-from flowbss.errors import FlowbssWarning, InputError
+from flowbss.errors import InputError, warn
 
 # Some of these cannot be read. They are listed so that they fail aloud, and are not passed over.
 AUDIO = re.compile(
@@ -62,9 +61,7 @@ def _walk(root: Path, visited: set[Path]) -> Iterator[Path]:
             folders.clear()
         elif STATE in folders and folder != root:
             folders.clear()
-            warnings.warn(
-                f"{folder} is the output of a batch, and is left out.", FlowbssWarning, stacklevel=2
-            )
+            warn(f"{folder} is the output of a batch, and is left out.")
         else:
             visited.add(folder.resolve())
             folders[:] = sorted(name for name in folders if not name.startswith("."))

@@ -1,6 +1,5 @@
 """Feeding recordings to a cluster, a few at a time, whatever becomes of its workers."""
 
-import logging
 import secrets
 import time
 from collections import deque
@@ -15,7 +14,7 @@ from distributed import Client, Future, KilledWorker
 from flowbss.cluster.ledger import Record
 from flowbss.cluster.recipe import Recipe
 from flowbss.cluster.task import attempt
-from flowbss.errors import FlowbssError
+from flowbss.errors import FlowbssError, inform
 
 AHEAD = 2  # tasks for each thread, so that none waits for its next
 LOOK_EVERY = 1.0  # seconds
@@ -107,4 +106,4 @@ class Dispatcher:
             )
         elif self._looked - self._staffed > TO_FIND_WORKERS / 6 and not self._said_so:
             self._said_so = True
-            logging.getLogger("flowbss").info("Waiting for workers.")
+            inform("Waiting for workers.")

@@ -1,7 +1,6 @@
 """Deciding where each recording's results go, and which are there already."""
 
 import os
-import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import NamedTuple
 from flowbss.cluster.corpus import Recording, stamp
 from flowbss.cluster.folders import assign_folders, wanted_folder
 from flowbss.cluster.ledger import LEDGER, STATE, Ledger, Record
-from flowbss.errors import FlowbssWarning, InputError
+from flowbss.errors import InputError, warn
 
 
 class Plan(NamedTuple):
@@ -75,7 +74,4 @@ def _follow_moves(recordings: Sequence[Recording], ledger: Ledger) -> None:
 def _warn_of_numbers(recordings: Sequence[Recording], folders: dict[Path, Path], output: Path) -> None:
     if numbered := [each.path for each in recordings if folders[each.path] != wanted_folder(each)]:
         others = f" So it is with {len(numbered) - 1} more; see {LEDGER}." if numbered[1:] else ""
-        message = (
-            f"{numbered[0]} goes to {output / folders[numbered[0]]}, since its own name is taken.{others}"
-        )
-        warnings.warn(message, FlowbssWarning, stacklevel=2)
+        warn(f"{numbered[0]} goes to {output / folders[numbered[0]]}, since its own name is taken.{others}")

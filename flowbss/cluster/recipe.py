@@ -8,7 +8,7 @@ from typing import Any
 
 from flowbss import __version__
 from flowbss.engine.document import SHIPPED, included, locate, read_document
-from flowbss.engine.graph import read_graph, schedule
+from flowbss.engine.graph import checked_steps, read_graph, schedule
 from flowbss.engine.scheduler import Scheduler
 from flowbss.errors import InputError
 
@@ -46,11 +46,9 @@ class Recipe:
 
 def checked_recipe(graph: str, settings: Mapping[str, Any], args: Mapping[str, Any]) -> Recipe:
     """Raises InputError for any fault that no recording could be without."""
-    loaded = read_graph(graph).set(settings)
     stand_ins = {"input": Path("<input>"), "output": Path("<output>")}
-    loaded._checked({**stand_ins, **args}, running=False)
-    _, steps = loaded._checked({**stand_ins, **args}, running=True)
-    stated = [str(item.value) for each in steps for item in each.step.stated.values()]
+    steps = checked_steps(read_graph(graph).set(settings), {**stand_ins, **args})
+    stated = [str(item.value) for step in steps for item in step.stated.values()]
     for name, stand_in in stand_ins.items():
         if not any(str(stand_in) in value for value in stated):
             raise InputError(

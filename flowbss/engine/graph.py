@@ -76,11 +76,26 @@ def schedule(graph: Graph, args: Mapping[str, Any]) -> Scheduler:
     return Scheduler(negotiation.running, negotiation.formats, list(wiring.steps))
 
 
+def checked_steps(graph: Graph, args: Mapping[str, Any]) -> list[Step]:
+    """Opens no recording. Raises InputError for any fault that a run with these args could not be without."""
+    graph._checked(args, running=False)
+    return [each.step for each in graph._checked(args, running=True)[1]]
+
+
+def has_node(graph: Graph, kind: str) -> bool:
+    """Whether it has a node of this type, in an included graph too."""
+    return any(step.type.__name__ == kind for step in _wiring(graph).steps.values())
+
+
 def outline(graph: Graph) -> list[Step]:
     """The steps of a faultless graph, in the order of its file. An arg with no default stays `$name`."""
     graph._checked({}, running=False)
+    return list(_wiring(graph).steps.values())
+
+
+def _wiring(graph: Graph) -> Wiring:
     args = {
         name: Item(f"${name}", item.place) if item.value is None else item
         for name, item in graph._document.args.items()
     }
-    return list(Wiring(graph._document, args, graph._types).steps.values())
+    return Wiring(graph._document, args, graph._types)

@@ -1,6 +1,5 @@
 """Finding node types. Ours arrive through the entry-point group `flowbss.nodes`, like anyone's."""
 
-import warnings
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import cache
@@ -10,7 +9,7 @@ from pkgutil import iter_modules
 from types import ModuleType
 
 from flowbss.engine.node import Node
-from flowbss.errors import FlowbssWarning
+from flowbss.errors import warn
 
 BUILT_IN = "flowbss"
 """The name of our own pack."""
@@ -68,7 +67,7 @@ def _loaded(entry: EntryPoint) -> list[type[Node]]:
         problem = "it has no subclass of Node with inputs or outputs"
     except (Exception, SystemExit) as error:
         problem = f"{type(error).__name__}: {error}"
-    _warn(f"node pack '{entry.name}' ({entry.value}) is left out: {problem}")
+    warn(f"node pack '{entry.name}' ({entry.value}) is left out: {problem}")
     return []
 
 
@@ -79,11 +78,7 @@ def _named(packs: Mapping[type[Node], str]) -> dict[str, type[Node]]:
     if len(packs) == 1:
         return {first.__name__: first} | ({} if packs[first] == BUILT_IN else full)
     if len(full) < len(packs):
-        _warn(f"a node pack has two classes called {first.__name__}, and one is left out; rename it")
+        warn(f"a node pack has two classes called {first.__name__}, and one is left out; rename it")
     # A pack's node comes before ours, so that a node added to flowbss changes nobody's graph.
     theirs = [node for node, pack in packs.items() if pack != BUILT_IN]
     return full | ({theirs[0].__name__: theirs[0]} if len(theirs) == 1 else {})
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, FlowbssWarning, stacklevel=3)

@@ -1,7 +1,6 @@
 """One audio file of any kind: choosing its decoder, and putting what goes wrong into plain words."""
 
 import shutil
-import warnings
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager, suppress
 from functools import cached_property
@@ -10,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from flowbss.arrays import Audio
-from flowbss.errors import FlowbssError, FlowbssWarning, InputError
+from flowbss.errors import FlowbssError, InputError, warn
 from flowbss.io.decoder import Decoder, Extent
 from flowbss.io.unfinished import UnfinishedDecoder, is_finished, read_header
 from flowbss.limits import require_format
@@ -97,7 +96,7 @@ class AudioFile:
         if self._blocks is None:
             self._blocks = self._decoder.blocks()
             if self._extent.flaw and self.length:
-                warnings.warn(f"{self.name} {self._extent.flaw}", FlowbssWarning, stacklevel=2)
+                warn(f"{self.name} {self._extent.flaw}")
         parts, held = [self._spare], self._spare.shape[1]
         while held < count:
             with self._plain_errors():

@@ -1,6 +1,5 @@
 """Where results go, block by block. Each is given (source, channel, sample) blocks."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, Literal, get_args
@@ -8,7 +7,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from flowbss.arrays import Array, Audio
-from flowbss.errors import FlowbssError, FlowbssWarning
+from flowbss.errors import FlowbssError, warn
 from flowbss.io import compressed
 from flowbss.io.compressed import CompressedWriter
 from flowbss.io.pipes import write_pipe
@@ -78,9 +77,7 @@ class ToPipe(Destination):
     def write(self, sources: Array) -> None:
         if not self._warned and np.abs(sources).max() > 1:
             self._warned = True
-            warnings.warn(
-                "Samples on standard output were clipped; float32 keeps them.", FlowbssWarning, stacklevel=2
-            )
+            warn("Samples on standard output were clipped; float32 keeps them.")
         write_pipe(sources.reshape(-1, sources.shape[2]), self._encoding)
 
 
@@ -128,10 +125,7 @@ class ToFiles(Destination):
     def finish(self, order: Sequence[int]) -> list[Path]:
         for path, index in zip(self._files.paths, order, strict=True):
             if clipped := self._writers[index].clipped:
-                message = (
-                    f"{path}: {clipped} samples were clipped. A WAV file with ENCODING float32 keeps them."
-                )
-                warnings.warn(message, FlowbssWarning, stacklevel=2)
+                warn(f"{path}: {clipped} samples were clipped. A WAV file with ENCODING float32 keeps them.")
         self._files.publish(order)
         return list(self._files.paths)
 

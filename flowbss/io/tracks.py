@@ -1,7 +1,6 @@
 """Sets of single signals, such as references or results, and reading several sets in step."""
 
 import re
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from itertools import pairwise
@@ -11,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowbss.arrays import Audio
-from flowbss.errors import FlowbssWarning, InputError
+from flowbss.errors import InputError, warn
 from flowbss.io.readers import FileReader
 
 BLOCK = 1 << 16
@@ -37,8 +36,7 @@ def sources_in(paths: Sequence[Path]) -> list[Tracks]:
         return [Tracks(reader, channels if reader.channels > 1 else names)]
     files = [first_channel(file) for path in paths for file in (_results(path) if path.is_dir() else [path])]
     if wide := [file.names[0] for file in files if file.reader.channels > 1]:
-        message = f"{', '.join(wide)}: a file is one source here, so only its first channel is scored."
-        warnings.warn(message, FlowbssWarning, stacklevel=2)
+        warn(f"{', '.join(wide)}: a file is one source here, so only its first channel is scored.")
     return files
 
 

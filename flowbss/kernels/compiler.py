@@ -1,12 +1,12 @@
 """The one set of options that every kernel is compiled with."""
 
-import logging
 from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
 
+from flowbss.errors import inform
 from flowbss.kernels.cache import checked_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -24,7 +24,7 @@ def kernel(function: Function) -> Function:
 
 @cache
 def _explain_the_wait() -> None:
-    logging.getLogger("flowbss").info(
+    inform(
         "There is nowhere to keep compiled code, so every run starts slowly. "
         "Set NUMBA_CACHE_DIR to a folder that you can write to."
     )

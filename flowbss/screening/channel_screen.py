@@ -1,9 +1,7 @@
 """Carrying on without the dead and copied channels of an array."""
 
-import warnings
-
 from flowbss.arrays import Audio
-from flowbss.errors import FlowbssWarning
+from flowbss.errors import warn
 from flowbss.screening.channel_survey import ChannelSurvey
 from flowbss.screening.diagnosis import going_without
 from flowbss.screening.flaws import Flaw
@@ -39,4 +37,4 @@ class ChannelScreen:
         new = {at: flaw for at, flaw in flaws.items() if flaw.kind != "mix" and at not in self._named}
         if new:
             self._named |= set(new)
-            warnings.warn(going_without(new, self._origin), FlowbssWarning, stacklevel=2)
+            warn(going_without(new, self._origin))

@@ -1,12 +1,11 @@
 """ICA on samples, window after window, with each source kept on one output."""
 
-import warnings
 from collections.abc import Callable
 
 import numpy as np
 
 from flowbss.arrays import Array, Audio
-from flowbss.errors import FlowbssWarning
+from flowbss.errors import warn
 from flowbss.screening.diagnosis import FEWEST_SAMPLES
 from flowbss.separation.listener import Listener
 from flowbss.separation.seats import Seats
@@ -47,8 +46,7 @@ class SampleTracker:
     def _warn(self) -> None:
         if not self._warned:
             self._warned = True
-            message = (
+            warn(
                 f"{self._name} did not converge, so the sources may still be mixed. Raise MAX_ITERATION or "
                 "try another SEED; it also happens if there are fewer sources than were asked for."
             )
-            warnings.warn(message, FlowbssWarning, stacklevel=2)

@@ -1,11 +1,9 @@
 """The level and sign that the sources of an instantaneous mixture are given."""
 
-import warnings
-
 import numpy as np
 
 from flowbss.arrays import Array
-from flowbss.errors import FlowbssWarning
+from flowbss.errors import warn
 
 UNHEARD = 0.02  # a source's gain in the reference channel, against its gain in all channels
 NOTABLE = 0.01  # of the mixture's power; a fainter source may be noise
@@ -28,11 +26,10 @@ class Listener:
         lost = (np.abs(heard) < UNHEARD * norms) & (powers > NOTABLE * powers.sum())
         if lost.any() and not self._warned:
             self._warned = True
-            message = (
+            warn(
                 f"source {lost.argmax() + 1} is all but absent from channel {self._reference + 1}, so its "
                 "output is nearly silent. Set REFERENCE_CHANNEL to null to get every source at full level."
             )
-            warnings.warn(message, FlowbssWarning, stacklevel=2)
         return heard
 
     def _signs(self, mixing: Array, norms: Array) -> Array:

@@ -38,3 +38,5 @@ def test_separate_says_that_it_repairs_unless_told_not_to(command, audio_file):
     assert command("separate", path, "-o", "out")[2].count("samples are clipped; repairing") == 1
     status, _, err = command("separate", path, "-o", "out", "--no-declip")
     assert (status, "clipped" in err) == (0, False)
+    status, _, err = command("separate", path, "-o", "out", "--no-declip", "--graph", "hark_iva")
+    assert (status, "--no-declip changes nothing" in err) == (0, True)

@@ -30,7 +30,7 @@ def test_held_notes_are_repaired_at_44_khz():
 def test_only_clipped_samples_change_and_only_outwards(share, channels, samples, packet):
     audio, marks = clip(voices()[:channels, :samples], share)
     level = float(np.abs(audio).max())
-    graph = Graph.load("declip").set({"declip.WINDOW": 0.7, "declip.ITERATIONS": 5, "declip.LEVEL": level})
+    graph = Graph.load("declip").set({"declip.PERIOD": 0.7, "declip.ITERATIONS": 5, "declip.LEVEL": level})
     found = run(graph, audio, packet=packet)
     assert np.array_equal(found[marks == 0], audio[marks == 0])
     assert (marks * (found - audio) >= 0).all()
@@ -40,7 +40,7 @@ def test_only_clipped_samples_change_and_only_outwards(share, channels, samples,
 def test_windows_join_without_loss():
     clean = voices(4)[:1]
     audio, _ = clip(clean, 0.05)
-    whole, pieces = (sdr(clean, run(Graph.load("declip").set({"declip.WINDOW": s}), audio)) for s in (10, 1))
+    whole, pieces = (sdr(clean, run(Graph.load("declip").set({"declip.PERIOD": s}), audio)) for s in (10, 1))
     assert pieces > whole - 2
 
 

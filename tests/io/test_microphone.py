@@ -61,6 +61,7 @@ def test_a_device_is_chosen_by_number_or_name_and_keeps_its_own_format(portaudio
         ("--rate 16000", "refuses 4 channels at 16000 Hz (Invalid sample rate)"),
         ("--channels 6", "has 4 input channels, not 6"),
         ("--play 1", "There is no output device"),
+        ("--channels 1,6", "has no channel 6; it has 4"),
         ("--device -", "Give --rate and --channels"),
     ],
 )
