@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from flowbss.cli.options import GraphOption, Settings, Sources, settings, stated
+from flowbss.cli.options import Channels, GraphOption, Settings, Sources, settings, stated
 from flowbss.cli.tables import print_columns
 from flowbss.errors import InputError
 
@@ -18,9 +18,7 @@ if TYPE_CHECKING:
 def batch(
     inputs: Annotated[
         list[Path],
-        typer.Argument(
-            metavar="INPUT...", readable=False, help="Recordings, and folders to search for them."
-        ),
+        typer.Argument(metavar="INPUT", readable=False, help="Recordings, and folders to search for them."),
     ],
     output: Annotated[
         Path,
@@ -30,6 +28,7 @@ def batch(
     ],
     sources: Sources = None,
     graph: GraphOption = "separate",
+    channels: Channels = None,
     changes: Settings = None,
     jobs: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="How many workers to start.  [default: one a core]")
@@ -48,7 +47,8 @@ def batch(
             "--jobs starts workers here, and --scheduler uses those of a cluster. Give only one."
         )
     require_cluster_extra()
-    recipe = checked_recipe(graph, settings(changes), stated({"sources": sources}))
+    chosen = settings(changes) | stated({"AudioSource.CHANNELS": channels})
+    recipe = checked_recipe(graph, chosen, stated({"sources": sources}))
     work = Batch(inputs, output, recipe, jobs if scheduler is None else scheduler)
     try:
         with _display(work.tally) as tell:

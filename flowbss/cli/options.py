@@ -11,6 +11,7 @@ GRAPH_HELP = "A shipped graph's name (see flowbss graphs), or a graph file."
 GraphName = Annotated[str, typer.Argument(metavar="GRAPH", help=GRAPH_HELP)]
 GraphOption = Annotated[str, typer.Option(metavar="NAME|FILE", help=GRAPH_HELP)]
 Sources = Annotated[int | None, typer.Option(metavar="N", help="How many sources to find.  [default: 2]")]
+Channels = Annotated[str | None, typer.Option(metavar="1,2", help="Use only these channels, counted from 1.")]
 WithReport = Annotated[
     bool, typer.Option("--report", help="Also write report.html, a page to see and hear the result.")
 ]

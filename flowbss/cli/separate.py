@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from flowbss.cli.options import GraphOption, Settings, Sources, WithReport, settings, stated
+from flowbss.cli.options import Channels, GraphOption, Settings, Sources, WithReport, settings, stated
 from flowbss.cli.running import announce, run_and_report, run_graph
 from flowbss.errors import warn
 
@@ -12,7 +12,7 @@ def separate(
     inputs: Annotated[
         list[Path],
         typer.Argument(
-            metavar="INPUT...", readable=False, help="A multichannel file, or one for each microphone."
+            metavar="INPUT", readable=False, help="A multichannel file, or one for each microphone."
         ),
     ],
     output: Annotated[
@@ -21,9 +21,7 @@ def separate(
     ],
     sources: Sources = None,
     graph: GraphOption = "separate",
-    channels: Annotated[
-        str | None, typer.Option(metavar="1,2", help="Use only these channels, counted from 1.")
-    ] = None,
+    channels: Channels = None,
     no_declip: Annotated[
         bool, typer.Option("--no-declip", help="Leave clipped samples as they are.")
     ] = False,
@@ -31,11 +29,11 @@ def separate(
     report: WithReport = False,
 ) -> None:
     """Separate a recording into one file for each source."""
-    from flowbss.engine.graph import has_node, read_graph
+    from flowbss.engine.graph import read_graph, types_in
 
     args = stated({"input": inputs, "output": output, "sources": sources})
     chosen = stated({"AudioSource.CHANNELS": channels})
-    if no_declip and has_node(read_graph(graph), "Declipper"):
+    if no_declip and any(kind.__name__ == "Declipper" for kind in types_in(read_graph(graph))):
         chosen["Declipper.ENABLED"] = False
     elif no_declip:
         warn(f"--no-declip changes nothing, since the graph {graph} has no Declipper.")

@@ -1,5 +1,7 @@
 """A batch from start to end."""
 
+import shlex
+import sys
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import closing
@@ -33,7 +35,8 @@ class Tally:
 def require_cluster_extra() -> None:
     if not all(map(find_spec, ("dask", "distributed", "threadpoolctl"))):
         raise InputError(
-            "flowbss batch needs dask.distributed. Run `pip install '.[cluster]'` in the checkout."
+            "flowbss batch needs the extra flowbss[cluster]. "
+            f"Install it with `{shlex.quote(sys.executable)} -m pip install distributed threadpoolctl`."
         )
 
 

@@ -25,9 +25,10 @@ class Record(BaseModel):
     status: Literal["done", "failed", "unfinished"] = "unfinished"
     results: list[str] = []
     warnings: list[str] = []
+    notes: list[str] = []
     error: str | None = None
     duration: float = 0
-    seconds: float = 0
+    elapsed: float = 0
     bytes: int = 0
     input_digest: str = ""
     graph_digest: str = ""

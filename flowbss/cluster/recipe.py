@@ -1,6 +1,7 @@
 """What is done to every recording, in a form that can be sent to a worker."""
 
 import hashlib
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,9 +9,14 @@ from typing import Any
 
 from flowbss import __version__
 from flowbss.engine.document import SHIPPED, included, locate, read_document
-from flowbss.engine.graph import checked_steps, read_graph, schedule
+from flowbss.engine.faults import find
+from flowbss.engine.graph import checked_steps, read_graph, schedule, types_in
+from flowbss.engine.node import Node
 from flowbss.engine.scheduler import Scheduler
 from flowbss.errors import InputError
+from flowbss.io.destinations import FILE_FORMATS
+
+OURS = ("flowbss", "flowbss_nodes")
 
 
 @dataclass(frozen=True)
@@ -19,13 +25,15 @@ class Recipe:
     """A shipped graph's name, since a worker may have it elsewhere, or an absolute path."""
     settings: Mapping[str, Any]
     args: Mapping[str, Any]
+    file: str = ""
+    """The name of the result, for a graph whose output is one file and not a folder."""
 
     def schedule(self, recording: Path, folder: Path) -> Scheduler:
         graph = read_graph(self.graph).set(self.settings)
-        return schedule(graph, {"input": recording, "output": folder, **self.args})
+        return schedule(graph, {"input": recording, "output": folder / self.file, **self.args})
 
     def digest(self) -> str:
-        """Of all that decides the results: the version, the settings, and the text of every graph file."""
+        """Of all that decides the results: the version, the settings, the graph files and the packs' code."""
         digest = hashlib.sha256(ascii([__version__, sorted(self.settings.items()), self.args]).encode())
         paths = [locate(self.graph)]
         for path in paths:
@@ -35,6 +43,8 @@ class Recipe:
                 if kind.lower().endswith((".yaml", ".yml")):
                     part = included(kind, document)
                     paths += [] if any(map(part.samefile, paths)) else [part]
+        for node in types_in(read_graph(self.graph)):
+            digest.update(_code(node))
         return digest.hexdigest()[:16]
 
     def has_digest(self, digest: str) -> bool:
@@ -44,9 +54,23 @@ class Recipe:
             return False
 
 
+def _code(node: type[Node]) -> bytes:
+    """Of the modules that define a pack's node and its bases. The version stands for our own."""
+    homes = [base.__module__ for base in node.__mro__ if issubclass(base, Node)]
+    modules: list[Any] = [sys.modules.get(home) for home in homes if home.partition(".")[0] not in OURS]
+    return b"".join(each.__loader__.get_data(each.__file__) for each in modules if hasattr(each, "__file__"))
+
+
+def _result_file(graph: str) -> str:
+    args = read_document(locate(graph)).args
+    default = Path(str(args[name].value)) if (name := find("output", args)) else Path()
+    return default.name if default.suffix[1:].lower() in FILE_FORMATS else ""
+
+
 def checked_recipe(graph: str, settings: Mapping[str, Any], args: Mapping[str, Any]) -> Recipe:
     """Raises InputError for any fault that no recording could be without."""
-    stand_ins = {"input": Path("<input>"), "output": Path("<output>")}
+    file = _result_file(graph)
+    stand_ins = {"input": Path("<input>"), "output": Path("<output>", file)}
     steps = checked_steps(read_graph(graph).set(settings), {**stand_ins, **args})
     stated = [str(item.value) for step in steps for item in step.stated.values()]
     for name, stand_in in stand_ins.items():
@@ -55,4 +79,4 @@ def checked_recipe(graph: str, settings: Mapping[str, Any], args: Mapping[str, A
                 f"{graph}: no node takes ${name}, so every recording of a batch would have the same {name}."
             )
     path = locate(graph)
-    return Recipe(graph if path.is_relative_to(SHIPPED) else str(path.absolute()), settings, args)
+    return Recipe(graph if path.is_relative_to(SHIPPED) else str(path.absolute()), settings, args, file)

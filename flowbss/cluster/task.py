@@ -1,5 +1,6 @@
 """One recording, on a worker."""
 
+import logging
 import os
 import threading
 import time
@@ -20,6 +21,11 @@ _thread = threading.local()
 
 class _Unwanted(Exception):
     """The batch was interrupted, or the worker is closing."""
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        getattr(_thread, "notes", []).append(record.getMessage())
 
 
 def attempt(recipe: Recipe, record: Record, output: Path, key: str) -> Record:
@@ -51,7 +57,7 @@ def attempt(recipe: Recipe, record: Record, output: Path, key: str) -> Record:
 
 
 def _outcome(recipe: Recipe, record: Record, output: Path, key: str) -> Record:
-    start, _thread.warnings = time.perf_counter(), []
+    start, _thread.warnings, _thread.notes = time.perf_counter(), [], []
     try:
         record = record.model_copy(update=_separate(recipe, record, output, key))
     except _Unwanted:
@@ -63,8 +69,9 @@ def _outcome(recipe: Recipe, record: Record, output: Path, key: str) -> Record:
     except (Exception, SystemExit) as error:
         record = record.failed(repr(error))
     record.warnings = list(dict.fromkeys(_thread.warnings))
-    record.seconds = round(time.perf_counter() - start, 3)
-    del _thread.warnings
+    record.notes = list(dict.fromkeys(_thread.notes))
+    record.elapsed = round(time.perf_counter() - start, 3)
+    del _thread.warnings, _thread.notes
     return record
 
 
@@ -102,6 +109,8 @@ def _prepare_process() -> None:
     for name in ("FLOWBSS_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[name] = "1"
     threadpool_limits(1)  # for the libraries that have read those already
+    logging.getLogger("flowbss").addHandler(_Notes())
+    logging.getLogger("flowbss").setLevel(logging.INFO)
     show = warnings.showwarning
 
     def keep(message: Warning | str, category: type[Warning], *details: Any, **named: Any) -> None:

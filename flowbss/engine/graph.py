@@ -82,9 +82,9 @@ def checked_steps(graph: Graph, args: Mapping[str, Any]) -> list[Step]:
     return [each.step for each in graph._checked(args, running=True)[1]]
 
 
-def has_node(graph: Graph, kind: str) -> bool:
-    """Whether it has a node of this type, in an included graph too."""
-    return any(step.type.__name__ == kind for step in _wiring(graph).steps.values())
+def types_in(graph: Graph) -> list[type[Node]]:
+    """Each once, with those of included graphs."""
+    return list(dict.fromkeys(step.type for step in _wiring(graph).steps.values()))
 
 
 def outline(graph: Graph) -> list[Step]:

@@ -1,4 +1,5 @@
 import os
+import shlex
 import signal
 import subprocess
 import sys
@@ -15,19 +16,7 @@ def batch(tmp_path, environment):
 
     @contextmanager
     def start():
-        words = (
-            sys.executable,
-            "-m",
-            "flowbss",
-            "batch",
-            "in",
-            "-o",
-            "out",
-            "--graph",
-            "graph.yaml",
-            "--jobs",
-            "1",
-        )
+        words = sys.executable, *shlex.split("-m flowbss batch in -o out --graph graph.yaml --jobs 1")
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
         with subprocess.Popen(
             words, cwd=tmp_path, env=environment, start_new_session=True, **pipes

@@ -40,7 +40,7 @@ def test_a_bad_graph_or_argument_starts_and_writes_nothing(batch, tmp_path, word
 def test_without_the_extra_it_says_what_to_install(batch, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     status, _, complaint = batch()
-    assert status == 2 and "pip install '.[cluster]'" in complaint
+    assert status == 2 and "pip install distributed" in complaint
 
 
 def test_a_strangers_results_jsonl_is_left_alone(batch, tmp_path):

@@ -9,8 +9,10 @@ import numpy as np
 import pytest
 import soundfile
 from distributed import Client
+from mixtures import talkers
 
 from flowbss.cluster.dispatch import Dispatcher
+from flowbss.engine.document import shipped_graphs
 
 LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
 
@@ -118,6 +120,31 @@ def test_a_rerun_with_another_graph_does_everything(batch, corpus, tmp_path, mon
     monkeypatch.setattr("flowbss.cluster.recipe.__version__", "99")
     status, _, complaint = batch(words)
     assert status == 1 and "another version of flowbss" in complaint
+
+
+def test_a_rerun_after_a_pack_has_changed_does_everything(batch, corpus, pack):
+    corpus("in/a.wav")
+    batch()
+    (pack / "trap.py").write_text((pack / "trap.py").read_text() + "# changed\n")
+    assert [batch()[1], batch()[1]] == [{"done": 1}, {"skipped": 1}]
+
+
+def test_video_is_taken_and_other_files_are_named_as_left_out(batch, corpus, tmp_path):
+    corpus("in/a.wav", "in/b.wav")
+    (tmp_path / "in/b.wav").rename(tmp_path / "in/b.mp4")
+    for name in ("a.txt", "b.txt", ".hidden"):
+        (tmp_path / "in" / name).touch()
+    assert batch() == (0, {"done": 2}, "Not named like audio, and so left out: in/a.txt and 1 more.\n")
+
+
+def test_a_graph_that_writes_one_file_repairs_a_corpus(batch, corpus, records, audio_file, tmp_path):
+    (tmp_path / "graph.yaml").write_text(shipped_graphs()["declip"].read_text())
+    audio_file(talkers(2, 1).clip(-0.05, 0.05), "loud.wav")
+    assert batch("loud.wav --channels 2")[:2] == (0, {"done": 1})
+    record = records()["loud"]
+    assert record["results"] == ["loud/declipped.wav"] and "samples are clipped" in record["notes"][0]
+    repaired = soundfile.read(tmp_path / "out/loud/declipped.wav")[0]
+    assert repaired.ndim == 1 and repaired.max() > 0.06
 
 
 def test_a_moved_corpus_keeps_its_folders_and_another_takes_none(batch, corpus, records, tmp_path):
