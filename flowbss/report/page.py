@@ -7,6 +7,7 @@ from string import Template
 from flowbss import __version__
 from flowbss.engine import reference
 from flowbss.engine.faults import find
+from flowbss.engine.parameters import declared
 from flowbss.engine.scheduler import Scheduler
 from flowbss.engine.stage import Stage
 from flowbss.engine.wiring import Step
@@ -30,11 +31,12 @@ def _notes(notes: Sequence[Note]) -> Iterator[Markup]:
         yield tag("li", "No warnings.")
 
 
-def _parameters(step: Step) -> Iterator[Markup]:
+def _parameters(step: Step, stage: Stage) -> Iterator[Markup]:
     for name, _, default, meaning in reference.parameter_rows(step.type):
-        key = find(name, step.stated)
-        value = tag("b", value_text(step.stated[key].value)) if key else default
-        yield tag("dt", f"{name} ", value)
+        key, inherits = find(name, step.stated), declared(step.type)[name].inherits
+        if inherits:
+            default = f"{getattr(stage.queues[0].format, inherits):g}, as upstream"
+        yield tag("dt", f"{name} ", tag("b", value_text(step.stated[key].value)) if key else default)
         yield tag("dd", meaning)
 
 
@@ -48,7 +50,7 @@ def _node(step: Step, stage: Stage, share: float, most: float) -> Markup:
     about = tag(
         "p", tag("b", step.type.__name__), f", {stage.busy:.3f} s. ", reference.summary(step.type).strip()
     )
-    return tag("details", summary, about, tag("dl", *_parameters(step)), data_node=step.name)
+    return tag("details", summary, about, tag("dl", *_parameters(step, stage)), data_node=step.name)
 
 
 def page(
@@ -63,7 +65,9 @@ def page(
     steps, stages, player, recording = scheduler.steps, scheduler.stages, Player(tracks), tracks.recording
     busy = sum(stage.busy for stage in stages.values()) or 1
     shares = {name: stage.busy / busy for name, stage in stages.items()}
-    read = [path.name for stage in stages.values() for path in stage.node.files_read]
+    paths = [path for stage in stages.values() for path in stage.node.files_read]
+    read = [path.name for path in paths]
+    piped = scheduler.live or any(path.parts[1:2] == ("dev",) or path.is_fifo() for path in paths)
     turns, overlap = player.turns()
     facts = [
         duration_text(player.seconds),
@@ -91,9 +95,9 @@ def page(
             for step in sorted(steps, key=lambda step: -shares[step.name])
         ),
         "took": duration_text(seconds),
-        "command": command_line(command),
+        "command": Markup(" ".join(tag("span", command_line([word])) for word in command)),
         "folder": Path.cwd(),
-        "live": " It reads a device or a pipe, so the sound has to come again." * scheduler.live,
+        "live": " It reads a device or a pipe, so the sound has to come again." * piped,
         "version": __version__,
         "style": asset("page.css"),
         "script": asset("page.js"),

@@ -2,6 +2,8 @@
 
 import os
 import secrets
+import shlex
+import sys
 import time
 from collections.abc import Mapping, Sequence
 from importlib import import_module
@@ -23,8 +25,8 @@ def require_extra() -> None:
         import_module("matplotlib")
     except ImportError:
         raise InputError(
-            "The report needs matplotlib. Install it with `pip install matplotlib`, "
-            "or with `pip install '.[report]'` in flowbss's checkout."
+            "The report needs the extra flowbss[report]. "
+            f"Install it with `{shlex.quote(sys.executable)} -m pip install matplotlib`."
         ) from None
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from flowbss.arrays import Audio
-from flowbss.engine.formats import SampleFormat
+from flowbss.engine.formats import Format, SampleFormat
 from flowbss.engine.scheduler import PACKET
 from flowbss.engine.stage import Stage
 from flowbss.io.readers import FileReader
@@ -46,6 +46,18 @@ def _width(writer: Stage) -> int:
     return writer.queues[0].format.width
 
 
+def _of_type(name: str, stages: Sequence[Stage]) -> list[Stage]:
+    return [stage for stage in stages if type(stage.node).__name__ == name]
+
+
+def _screen(stages: Sequence[Stage], recording: Format) -> Stage | None:
+    """The ChannelCheck that puts live channels in place of this recording's dead ones, if any can."""
+    for stage in _of_type("ChannelCheck", stages):
+        if stage.node.latency() and stage.outlets[0].queues and stage.outlets[0].format == recording:
+            return stage
+    return None
+
+
 class Tracks:
     """They share a frequency axis, and the room in the page."""
 
@@ -62,17 +74,18 @@ class Tracks:
         self.columns = max(2, min(MOST_COLUMNS, MOST_PIXELS // (ROWS * count)))
         if heard:
             self.mixture = self._mixture(heard, stages, stereo=max(map(_width, writers)) > 1)
-            heard.outlets[0].queues[0].watchers.append(self.mixture.hear)
+            (_screen(stages, self.recording) or heard).outlets[0].queues[0].watchers.append(self.mixture.hear)
 
     def _mixture(self, source: Stage, stages: Sequence[Stage], stereo: bool) -> Track:
         """What the sources add up to. It is taken as it streams by, since a pipe cannot be read again."""
         given = self.recording
         numbers = getattr(source.node, "CHANNELS", None) or range(1, given.channels + 1)
-        chosen = [stage.node for stage in stages if type(stage.node).__name__ == "ReferenceChannel"]
+        chosen = [stage.node for stage in _of_type("ReferenceChannel", stages)]
         first = min(getattr(chosen[0], "CHANNEL", 1), given.channels) - 1 if chosen and not stereo else 0
         channels = slice(first, min(given.channels, first + 1 + stereo))
         shown = numbers[channels]
         detail = f"channel{'s' * (len(shown) > 1)} {' and '.join(map(str, shown))}"
+        detail += ", or a live one in its place" * bool(_screen(stages, given))
         return self._add("Mixture", detail, given.rate, channels, copied=True)
 
     def _add(self, name: str, detail: str, rate: int, channels: slice, copied: bool) -> Track:

@@ -48,6 +48,17 @@ def test_the_mixture_is_the_first_chosen_channel_of_several_files(command, audio
     assert len(list(page.parent.iterdir())) == 3
 
 
+def test_a_live_channel_is_heard_in_place_of_a_dead_first_one(command, audio_file, mixture, tmp_path):
+    assert command("separate", audio_file(mixture * [[0], [1], [1]]), "-o", "out", *QUICK)[0] == 0
+    np.testing.assert_allclose(embedded(sounds(tmp_path / "out/report.html")[0]), mixture[1:2], atol=1e-4)
+
+
+def test_an_inherited_parameter_is_shown_as_it_ran(command, audio_file, mixture, tmp_path):
+    options = "--graph hark_iva --set fft.LENGTH=1024 -o out --report"
+    assert command("separate", audio_file(mixture[:2]), *options.split())[0] == 0
+    assert "FFT_LENGTH 1024, as upstream" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+
+
 def test_stereo_sources_get_a_stereo_mixture(command, audio_file, mixture, tmp_path):
     options = "--graph nmf_drums --set sink.FORMAT=flac -o out --report"
     assert command("separate", audio_file(mixture[:2]), *options.split())[0] == 0
