@@ -13,7 +13,7 @@ nodes:
   route: {type: Route, SOURCES: $sources}
 
   # A first separation, and one decision on the order of all its bins.
-  fft: {type: MultiFFT, LENGTH: 384ms, ADVANCE: 128ms, WINDOW: HAMMING, MOST_SHARE: 0.08}
+  fft: {type: MultiFFT, LENGTH: 384ms, ADVANCE: 128ms, WINDOW: HAMMING, MAX_SHARE: 0.08}
   separate:
     type: SourceSeparation
     ITERATION_METHOD: AuxIVA
@@ -30,7 +30,7 @@ nodes:
   sharpen_fft: {type: MultiFFT, LENGTH: 64ms, ADVANCE: 32ms}
   sharpen: {type: WienerPostFilter}
   sharp: {type: Synthesize}
-  long_fft: &long {type: MultiFFT, LENGTH: 768ms, ADVANCE: 256ms, WINDOW: HAMMING, MOST_SHARE: 0.16}
+  long_fft: &long {type: MultiFFT, LENGTH: 768ms, ADVANCE: 256ms, WINDOW: HAMMING, MAX_SHARE: 0.16}
   guide_fft: *long
   guided: {type: GuidedSeparation}
   better: {type: Synthesize}

@@ -24,7 +24,7 @@ class MultiFFT(Node):
     ADVANCE: Length = parameter(160, "From one frame to the next.")
     WINDOW: Window = parameter("CONJ", "The analysis window; CONJ is power-complementary.")
     WINDOW_LENGTH: Length | None = parameter(None, "The window, centred in the frame; null for all of it.")
-    MOST_SHARE: float | None = parameter(
+    MAX_SHARE: float | None = parameter(
         None,
         "Frames longer than this share of the recording shrink to it, since few frames overfit.",
         least=0.001,
@@ -47,9 +47,9 @@ class MultiFFT(Node):
                 "ADVANCE", f"is {hop} samples, but frames of {length} need {least} to {length}"
             )
         self._stft = STFT(length, hop, self.WINDOW, window)
-        if self.MOST_SHARE and self.expected_duration:
+        if self.MAX_SHARE and self.expected_duration:
             self._stft = self._stft.at_most(
-                round(self.MOST_SHARE * max(self.expected_duration, 1) * given.rate)
+                round(self.MAX_SHARE * max(self.expected_duration, 1) * given.rate)
             )
         self._given = given
         made = SpectrumFormat(given.rate, given.channels, given.origin, self._stft, width=given.width)

@@ -4,7 +4,7 @@ from flowbss.arrays import Spectra
 from flowbss.engine.faults import ParameterError
 from flowbss.engine.formats import SpectrumFormat
 from flowbss.engine.length import Length, Seconds
-from flowbss.engine.parameters import parameter
+from flowbss.engine.parameters import inherited, parameter
 from flowbss.limits import MOST_SOURCES
 from flowbss.separation.settings import (
     MOST_BASES,
@@ -31,7 +31,7 @@ class SourceSeparation(Separator):
     inputs = {"INPUT_AUDIO_SPECTRUM": SpectrumFormat}
     outputs = {"OUTPUT_AUDIO_SPECTRUM": SpectrumFormat}
 
-    FFT_LENGTH: Length = parameter(512, "The frame.", inherits="length")
+    FFT_LENGTH: Length = inherited("length", 512, "The frame.")
     ITERATION_METHOD: Method = parameter("FastIVA", "ComplexICA needs a PermutationSolver after it.")
     MAX_ITERATION: int = parameter(700, "The most iterations for one window.", least=1, most=100_000)
     NUMBER_OF_SOURCE_TO_BE_SEPARATED: int = parameter(
@@ -40,8 +40,8 @@ class SourceSeparation(Separator):
     SEPARATION_TIME_LENGTH: Seconds = parameter(
         5.0, "The window: how often the filters are renewed.", unit="s"
     )
-    ADVANCE: Length = parameter(160, "From one frame to the next.", inherits="hop")
-    SAMPLING_RATE: int = parameter(16000, "The sample rate.", unit="Hz", least=1, inherits="rate")
+    ADVANCE: Length = inherited("hop", 160, "From one frame to the next.")
+    SAMPLING_RATE: int = inherited("rate", 16000, "The sample rate.", unit="Hz")
     HISTORY: float = parameter(1, "How many earlier windows each one learns from as well.", least=0, most=100)
     SOURCE_MODEL: Model = parameter("Laplace", "For AuxIVA; Gauss has a variance that varies with time.")
     CONTRAST: Contrast = parameter("Root", "For ComplexICA: √(0.1 + z), 1 / (0.1 + z), tanh z or z² / 2.")

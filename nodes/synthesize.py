@@ -5,7 +5,7 @@ from flowbss.engine.faults import ParameterError
 from flowbss.engine.formats import SampleFormat, SpectrumFormat
 from flowbss.engine.length import Length
 from flowbss.engine.node import Node
-from flowbss.engine.parameters import parameter
+from flowbss.engine.parameters import inherited, parameter
 from flowbss.errors import InputError
 
 
@@ -15,9 +15,9 @@ class Synthesize(Node):
     inputs = {"INPUT": SpectrumFormat}
     outputs = {"OUTPUT": SampleFormat}
 
-    LENGTH: Length = parameter(512, "The frame.", inherits="length")
-    ADVANCE: Length = parameter(160, "From one frame to the next.", inherits="hop")
-    SAMPLING_RATE: int = parameter(16000, "The sample rate.", unit="Hz", least=1, inherits="rate")
+    LENGTH: Length = inherited("length", 512, "The frame.")
+    ADVANCE: Length = inherited("hop", 160, "From one frame to the next.")
+    SAMPLING_RATE: int = inherited("rate", 16000, "The sample rate.", unit="Hz")
     MIN_FREQUENCY: float = parameter(0, "Bins below this are left out.", unit="Hz", least=0)
     MAX_FREQUENCY: float | None = parameter(
         None, "Bins above this many hertz are left out; null for none.", least=0

@@ -28,7 +28,8 @@ ATTRIBUTES = {
     "SampleFormat": ["channels", "hop", "rate"],
     "SpectrumFormat": ["channels", "frequencies", "hop", "rate"],
 }
-NOT_PROMISED = {"_", "inherits", "width"}
+NAMED_NODES = {"declip", "images", "nmf", "post_filter", "reference", "separate", "sink", "source"}
+NOT_PROMISED = {"_", "width"}
 
 
 def python_facts():
@@ -98,8 +99,9 @@ def graph_facts():
         needed = sorted(key for key, item in document.args.items() if item.value is None)
         yield f"graph {name} needs {', '.join(needed) or 'no arg'}"
         yield from (f"graph {name} takes {key}" for key in document.args)
-        if separate := document.nodes.get("separate"):
-            yield f"graph {name} has the node separate ({separate.type})"
+        for node, entry in document.nodes.items():
+            if node in NAMED_NODES:
+                yield f"graph {name} has the node {node} ({entry.type})"
 
 
 def facts():

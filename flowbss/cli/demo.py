@@ -12,7 +12,7 @@ def demo(
         Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the results.")
     ] = Path("demo"),
 ) -> None:
-    """Separate the embedded example, measure how well that went, and write a report."""
+    """Separate the embedded example, and write a report on it."""
     from flowbss import example
     from flowbss.report.markup import readable
     from flowbss.report.run import NAME, require_extra

@@ -8,10 +8,10 @@ from flowbss.errors import InputError
 
 
 def graphs(
-    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help=GRAPH_HELP)] = None,
+    name: Annotated[str | None, typer.Argument(metavar="NAME", help=GRAPH_HELP)] = None,
     svg: Annotated[bool, typer.Option("--svg", help="Print its diagram, as SVG.")] = False,
 ) -> None:
-    """List the shipped graphs, print one to copy and edit, or draw one."""
+    """List the shipped graphs, print one to edit, or draw one."""
     from flowbss.engine.document import locate, read_document, shipped_graphs
     from flowbss.engine.graph_text import read_text
 

@@ -7,7 +7,7 @@ from flowbss.errors import InputError
 
 
 def nodes(
-    name: Annotated[str | None, typer.Argument(metavar="[TYPE]", help="The node to describe.")] = None,
+    name: Annotated[str | None, typer.Argument(metavar="TYPE", help="The node to describe.")] = None,
     schema: Annotated[
         bool, typer.Option("--schema", help="Print a JSON Schema of graph files, for an editor.")
     ] = False,

@@ -10,7 +10,7 @@ def run(
     graph: GraphName,
     args: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[NAME=VALUE]...", help="The graph's args; repeat one for a list."),
+        typer.Argument(metavar="NAME=VALUE", help="The graph's args; repeat one for a list."),
     ] = None,
     changes: Settings = None,
     report: WithReport = False,

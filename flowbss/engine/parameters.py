@@ -58,7 +58,7 @@ class Parameter:
             return False
         if self.choices:
             return all(isinstance(each, str) for each in self.choices)
-        return self.kind in _TYPE_NAMES or hasattr(self.kind, "parse")
+        return self.kind in _TYPE_NAMES or hasattr(self.kind, "parse")  # the last is not promised to packs
 
     @cached_property
     def usual(self) -> Any:
@@ -138,23 +138,19 @@ def _validator(kind: Any) -> Callable[[Any], Any]:
 
 
 def parameter(
-    default: Any,
-    help: str,
-    *,
-    unit: str = "",
-    least: float | None = None,
-    most: float | None = None,
-    inherits: str = "",
+    default: Any, help: str, *, unit: str = "", least: float | None = None, most: float | None = None
 ) -> Any:
     """Declare a parameter: `GAIN: float = parameter(1.0, "Factor for every channel.")`.
 
     The annotation is bool, int, float, str, Path, list[int], list[float] or a Literal of names; add `| None`
     to allow null. `least` and `most` bound a number, or each number of a list.
-
-    Not promised outside flowbss: the annotation may be a class with a `parse` class method; and with
-    `inherits`, the value is that attribute of the input's format, and stating another is a fault.
     """
-    return Parameter(default, help, unit, least, most, inherits)
+    return Parameter(default, help, unit, least, most)
+
+
+def inherited(attribute: str, default: Any, help: str, unit: str = "") -> Any:
+    """A parameter whose value is this attribute of the input's format. Stating another is a fault."""
+    return Parameter(default, help, unit, inherits=attribute)
 
 
 def declared(owner: type) -> dict[str, Parameter]:

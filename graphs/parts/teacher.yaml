@@ -8,7 +8,7 @@ args:
 nodes:
   source: {type: AudioSource, INPUT: $input}
   centre: {type: OffsetRemover}
-  fft: {type: MultiFFT, LENGTH: 384ms, ADVANCE: 128ms, WINDOW: HAMMING, MOST_SHARE: 0.08}
+  fft: {type: MultiFFT, LENGTH: 384ms, ADVANCE: 128ms, WINDOW: HAMMING, MAX_SHARE: 0.08}
   separate:
     type: SourceSeparation
     ITERATION_METHOD: AuxIVA
