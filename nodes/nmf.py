@@ -1,6 +1,8 @@
 import math
 from collections.abc import Callable
 
+import numpy as np
+
 from flowbss.arrays import Array
 from flowbss.engine.formats import ComponentFormat, SpectrumFormat
 from flowbss.engine.length import Seconds
@@ -10,7 +12,7 @@ from flowbss.screening.sound_survey import SoundSurvey
 from flowbss.separation.bands import Bands, band_starts
 
 from .memory import require_window_room
-from .windowed import Windowed
+from .windowed import FEWEST_ITEMS, Windowed
 
 
 class NMF(Windowed):
@@ -56,7 +58,7 @@ class NMF(Windowed):
         return ComponentTracker(settings, self._bands, self._given.seconds(1)).decompose
 
     def rehearse(self) -> None:
-        """It has no kernels."""
+        self.solver()(np.ones((len(self._bands.widths), FEWEST_ITEMS)))
 
     def process(self, *blocks: Array) -> Array | None:
         levels = self._bands.levels(blocks[0])

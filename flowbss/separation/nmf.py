@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from flowbss.arrays import Array
+from flowbss.separation.nmf_products import Products
 
 FLOOR = 1e-9  # no update brings a zero back, and products of smaller numbers become denormal, and slow
 QUIET = 1e-7  # against the mean level: the Itakura-Saito divergence of a zero is infinite
-BLOCK = 50_000  # values at a time: they stay in the cache, and BLAS multiplies so few without packing them
 
 
 class Factors(NamedTuple):
@@ -58,50 +58,27 @@ def _step(values: Array, ratio: Array, power: float) -> None:
     np.maximum(values, np.float32(FLOOR), out=values)
 
 
-def _blocks(levels: Array) -> list[slice]:
-    rows = max(8, BLOCK // levels.shape[1] // 8 * 8)
-    return [slice(start, start + rows) for start in range(0, len(levels), rows)]
-
-
-def _along_frames(values: Array, activations: Array) -> Array:
-    """activations @ values.T"""
-    by_frame = np.ascontiguousarray(activations.T)
-    return np.concatenate([values[rows] @ by_frame for rows in _blocks(values)]).T
-
-
 def _euclid(levels: Array, templates: _Factor, activations: _Factor, iterations: int) -> None:
-    w, h, by_frame = templates.values, activations.values, np.ascontiguousarray(levels.T)
+    w, h, upright, turned = templates.values, activations.values, Products(levels, 2), Products(levels.T, 2)
     for _ in range(iterations):
-        activations.update(_along_frames(by_frame, w), w @ w.T @ h)
-        templates.update(_along_frames(levels, h), h @ h.T @ w)
+        activations.update(upright.over_bands(w, h)[0], w @ w.T @ h)
+        templates.update(turned.over_bands(h, w)[0], h @ h.T @ w)  # quicker than over_frames
 
 
 def _kullback_leibler(levels: Array, templates: _Factor, activations: _Factor, iterations: int) -> None:
-    w, h, blocks = templates.values, activations.values, _blocks(levels)
-    room, on_w = np.empty_like(levels[blocks[0]]), np.empty(w.shape[::-1], np.float32)
+    w, h, products = templates.values, activations.values, Products(levels, 1)
     for _ in range(iterations):
-        by_band, by_frame, on_h = w.T.copy(), h.T.copy(), np.zeros_like(h)
-        for rows in blocks:
-            model = np.matmul(by_band[rows], h, out=room[: len(by_band[rows])])
-            ratio = np.divide(levels[rows], model, out=model)
-            np.matmul(ratio, by_frame, out=on_w[rows])
-            on_h += w[:, rows] @ ratio
+        on_h, on_w = products.over_bands(w, h)[0], products.over_frames(0, h)
         activations.update(on_h, w.sum(axis=1, keepdims=True))
-        templates.update(on_w.T, h.sum(axis=1, keepdims=True))
+        templates.update(on_w, h.sum(axis=1, keepdims=True))
 
 
 def _itakura_saito(levels: Array, templates: _Factor, activations: _Factor, iterations: int) -> None:
-    w, h = templates.values, activations.values
-    inverse, weighted = np.empty_like(levels), np.empty_like(levels)
+    w, h, products = templates.values, activations.values, Products(levels, 0)
     for _ in range(iterations):
-        by_band, before, pull, push = w.T.copy(), h.copy(), np.zeros_like(h), np.zeros_like(h)
-        for rows in _blocks(levels):
-            model = np.matmul(by_band[rows], h, out=inverse[rows])
-            push += w[:, rows] @ np.divide(np.float32(1), model, out=model)
-            squared = np.square(inverse[rows], out=weighted[rows])
-            pull += w[:, rows] @ np.multiply(squared, levels[rows], out=squared)
+        before, (pull, push) = h.copy(), products.over_bands(w, h)
         activations.update(pull, push, power=0.5)
-        templates.update(_along_frames(weighted, before**2 / h), _along_frames(inverse, h), power=0.5)
+        templates.update(products.over_frames(0, before**2 / h), products.over_frames(1, h), power=0.5)
 
 
 def factorise(
@@ -114,7 +91,7 @@ def factorise(
 ) -> Factors:
     """Fit (band, frame) levels whose mean is near 1. β is 2 (Euclid), 1 (Kullback-Leibler) or 0
     (Itakura-Saito). `spectral` confines templates, and `temporal` activations."""
-    levels = np.maximum(levels, QUIET, dtype=np.float32, order="C")
+    levels = np.maximum(levels, QUIET, dtype=np.float32)
     templates, activations = _Factor(start.templates, spectral), _Factor(start.activations, temporal)
     {2: _euclid, 1: _kullback_leibler, 0: _itakura_saito}[beta](levels, templates, activations, iterations)
     return Factors(templates.values, activations.values)

@@ -56,6 +56,15 @@ def test_a_product_of_low_rank_is_recovered(beta):
     np.testing.assert_allclose(found.templates.T @ found.activations, levels, rtol=0.03)
 
 
+@pytest.mark.parametrize("beta", BETAS)
+def test_the_number_of_threads_changes_no_bit(beta, monkeypatch):
+    found = []
+    for threads in "13":
+        monkeypatch.setenv("FLOWBSS_THREADS", threads)
+        found.append(np.hstack(factorise(*problem(93, 71, 7), beta, 5)))
+    np.testing.assert_array_equal(*found)
+
+
 def test_a_burst_of_noise_is_a_drum_and_a_held_note_is_not():
     frequencies = np.arange(800) * 10.0
     bands = Bands(frequencies, band_starts(frequencies))
