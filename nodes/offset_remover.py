@@ -10,7 +10,7 @@ from .windowed import Windowed
 
 
 class OffsetRemover(Windowed):
-    """Take out each channel's DC offset. A channel without one passes unchanged."""
+    """Take out each channel's DC offset. A recording without any passes unchanged."""
 
     inputs = {"INPUT": SampleFormat}
     outputs = {"OUTPUT": SampleFormat}

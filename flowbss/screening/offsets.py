@@ -17,18 +17,22 @@ def without_offsets(audio: Audio) -> Audio:
 
 
 def _offsets(heard: Audio) -> Array:
-    """float32 (channel, 1), and zero for a channel that has none."""
+    """float32 (channel, 1), and zero unless some channel has one.
+
+    Then every channel loses its mean: left in some only, a source's own offset would pass for a new source.
+    """
     none = np.zeros((len(heard), 1), np.float32)
     if heard.shape[1] < PARTS:
         return none
     means = heard.mean(axis=1, dtype=np.float64)
     variances = np.einsum("ct,ct->c", heard, heard, dtype=np.float64) / heard.shape[1] - means**2
-    notable = (means**2 > NOTABLE**2 * variances) & (variances > 1e-11 * means**2)
+    varying = variances > 1e-11 * means**2
+    notable = varying & (means**2 > NOTABLE**2 * variances)
     if not notable.any():
         return none
     parts = [part.mean(axis=1, dtype=np.float64) for part in np.array_split(heard, PARTS, axis=1)]
     notable &= means**2 > SURE**2 * np.var(parts, axis=0, ddof=1) / PARTS
-    return (means * notable).astype(np.float32)[:, None]
+    return (means * varying).astype(np.float32)[:, None] if notable.any() else none
 
 
 class OffsetFollower:
