@@ -1,7 +1,10 @@
 """Everything that flowbss raises, warns of or tells on purpose."""
 
 import logging
+import sys
 import warnings
+
+PACKAGES = ("flowbss", "flowbss_nodes")
 
 
 class FlowbssError(Exception):
@@ -17,7 +20,11 @@ class FlowbssWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, FlowbssWarning, stacklevel=3)
+    """Python shows it at the line of the program that called flowbss."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in PACKAGES:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, FlowbssWarning, stacklevel=level)
 
 
 def inform(message: str) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import soundfile
 import surface
-from mixtures import RATE, noise
+from mixtures import RATE, noise, scene
 
 import flowbss
 
@@ -35,3 +35,9 @@ def test_a_version_1_graph_file_gives_its_known_answer(tmp_path, args, settings,
     assert found == {"sink": [tmp_path / "nested" / "us$_1.wav", tmp_path / "nested" / "us$_2.wav"]}
     results = [soundfile.read(path)[0] for path in found["sink"]]
     assert np.allclose(results, [factor * audio[1], -audio[0]], atol=1e-5)
+
+
+def test_a_warning_points_at_the_callers_line():
+    with pytest.warns(flowbss.FlowbssWarning, match="channel 3 is silent") as caught:
+        flowbss.separate(np.pad(scene(seconds=2)[0], ((0, 1), (0, 0))), RATE)
+    assert {each.filename for each in caught} == {__file__}

@@ -13,10 +13,8 @@ from flowbss.engine.faults import find
 from flowbss.engine.graph import checked_steps, read_graph, schedule, types_in
 from flowbss.engine.node import Node
 from flowbss.engine.scheduler import Scheduler
-from flowbss.errors import InputError
+from flowbss.errors import PACKAGES, InputError
 from flowbss.io.destinations import FILE_FORMATS
-
-OURS = ("flowbss", "flowbss_nodes")
 
 
 @dataclass(frozen=True)
@@ -57,7 +55,7 @@ class Recipe:
 def _code(node: type[Node]) -> bytes:
     """Of the modules that define a pack's node and its bases. The version stands for our own."""
     homes = [base.__module__ for base in node.__mro__ if issubclass(base, Node)]
-    modules: list[Any] = [sys.modules.get(home) for home in homes if home.partition(".")[0] not in OURS]
+    modules: list[Any] = [sys.modules.get(home) for home in homes if home.partition(".")[0] not in PACKAGES]
     return b"".join(each.__loader__.get_data(each.__file__) for each in modules if hasattr(each, "__file__"))
 
 

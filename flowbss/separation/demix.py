@@ -1,6 +1,5 @@
 """Separating spectra that are all at hand, with no graph."""
 
-import warnings
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any, get_args
@@ -9,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from flowbss.arrays import Array, Spectra
-from flowbss.errors import FlowbssWarning, InputError
+from flowbss.errors import InputError, warn
 from flowbss.limits import MOST_CHANNELS, MOST_SOURCES
 from flowbss.screening.diagnosis import going_without, require_channels, too_alike
 from flowbss.screening.flaws import Flaw
@@ -111,4 +110,4 @@ def _report(flaws: dict[int, Flaw], channels: int, needed: int) -> None:
         advice = f"Ask for {distinct} sources." if distinct > 1 else "Record with two working microphones."
         raise InputError(f"{too_alike(flaws, 'spectra')}\n{advice}")
     if named := {channel: flaw for channel, flaw in flaws.items() if flaw.kind != "mix"}:
-        warnings.warn(going_without(named, "spectra"), FlowbssWarning, stacklevel=3)
+        warn(going_without(named, "spectra"))
