@@ -12,11 +12,14 @@ from flowbss.transforms.stft import STFT
 
 FIT = 0.9  # of every source's power: if gains explain less, the mixture has echoes
 FLOOR = 1e-5  # of a bin's mean power
-ROUNDS, SWEEPS = 2, 4
+ROUNDS, SWEEPS = 4, 4  # a round lessens the leaks by about 10 dB
+# In the mean log power of a point. Long filters and masks empty pauses by fitting chance, so gains that seem
+# this much worse are as good, on mixes with faint echoes, delays or noise.
+MARGIN = 0.2
 
 
 def with_plain_gains(mixture: Audio, sources: Audio, frame: int) -> Audio:
-    """The sources as weighted sums of the channels if that empties their pauses more, else as they are."""
+    """The sources as weighted sums of the channels if that empties their pauses as well, else as they are."""
     if not mixture.any():
         return sources.copy()
     scale = 1 / max(float(np.abs(mixture).max()), 1e-30)
@@ -31,7 +34,7 @@ def with_plain_gains(mixture: Audio, sources: Audio, frame: int) -> Audio:
         found = (_unmixing(by_frame(stft.analyse(found))) @ found).astype(np.float32)
     before, after = (np.square(np.abs(stft.analyse(each))) for each in (given, found))
     floor = FLOOR * before.mean(axis=2, keepdims=True) + 1e-30
-    return found / scale if np.log((after + floor) / (before + floor)).mean() < 0 else sources.copy()
+    return found / scale if np.log((after + floor) / (before + floor)).mean() < MARGIN else sources.copy()
 
 
 def _unmixing(spectra: Array) -> Array:

@@ -72,9 +72,12 @@ def test_short_clips_at_any_rate(rate, seconds):
     assert gain(truth, flowbss.separate(mixture, rate), mixture) > 10
 
 
-def test_a_mix_without_echoes_is_separated_all_but_exactly():
-    mixture = np.array([[0.9, 0.4], [0.3, 0.8]]) @ VOICES
-    assert gain(VOICES, flowbss.separate(mixture, RATE), mixture) > 40
+@pytest.mark.parametrize(("hiss", "least"), [(0, 85), (0.01, 25)])
+def test_a_mix_without_echoes_is_separated_all_but_exactly(hiss, least):
+    angles = np.radians([30, 65])
+    mixture = np.array([np.cos(angles), np.sin(angles)]) @ VOICES
+    mixture += hiss * mixture.std() * np.random.default_rng(0).normal(size=mixture.shape)
+    assert gain(VOICES, flowbss.separate(mixture, RATE), mixture) > least
 
 
 @pytest.mark.parametrize("voice", [0, 1])
