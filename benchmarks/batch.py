@@ -2,12 +2,17 @@
 
 from itertools import cycle, islice
 from pathlib import Path
+from tempfile import mkdtemp
 
 import harness
 import soundfile
 from harness import FLOWBSS, timed
 
 FILES = 100
+
+
+def afresh(corpus: Path, jobs: int) -> None:
+    harness.process(FLOWBSS, "batch", corpus, "-o", mkdtemp(dir=harness.scratch()), "--jobs", jobs)
 
 
 def workers(folder: Path) -> None:
@@ -23,8 +28,7 @@ def workers(folder: Path) -> None:
     )
     seconds = {}
     for jobs in (1, 2):
-        words = FLOWBSS, "batch", corpus, "-o", harness.scratch() / f"out{jobs}", "--jobs", jobs
-        seconds[jobs], _ = timed(harness.process, *words, repeats=1)
+        seconds[jobs], _ = timed(afresh, corpus, jobs, repeats=3)
         cost = round(10_000 * jobs * seconds[jobs] / sound)
         harness.row(jobs, seconds[jobs], f"{seconds[1] / seconds[jobs]:.2f}", cost)
 
