@@ -1,6 +1,8 @@
 """Starting a cluster on this machine, or reaching one that runs."""
 
 import asyncio
+import atexit
+import gc
 import logging
 import signal
 import sys
@@ -31,11 +33,10 @@ LOCAL = {
 }
 
 
-class _NoWebServer(WorkerPlugin):  # type: ignore[misc]
-    """dask opens one even without a dashboard."""
-
+class _Lean(WorkerPlugin):  # type: ignore[misc]
     def setup(self, worker: Any) -> None:
-        worker.http_server.stop()
+        worker.http_server.stop()  # dask opens one even without a dashboard
+        atexit.register(gc.freeze)  # or exiting takes half a second
 
 
 @contextmanager
@@ -87,7 +88,7 @@ def local_client(workers: int) -> Iterator[Client]:
         except (OSError, RuntimeError) as error:
             raise FlowbssError(f"The workers could not be started: {error.__cause__ or error}") from None
         cluster.loop.add_callback(cluster.scheduler.http_server.stop)
-        client.register_plugin(_NoWebServer())
+        client.register_plugin(_Lean())
         yield client
 
 
