@@ -41,7 +41,7 @@ class SourceSeparation(Separator):
         5.0, "The window: how often the filters are renewed.", unit="s"
     )
     ADVANCE: Length = inherited("hop", 160, "From one frame to the next.")
-    SAMPLING_RATE: int = inherited("rate", 16000, "The sample rate.", unit="Hz")
+    SAMPLING_RATE: int = inherited("rate", 16000, "The sample rate.", unit="Hz", least=1)
     HISTORY: float = parameter(1, "How many earlier windows each one learns from as well.", least=0, most=100)
     SOURCE_MODEL: Model = parameter("Laplace", "For AuxIVA; Gauss has a variance that varies with time.")
     CONTRAST: Contrast = parameter("Root", "For ComplexICA: √(0.1 + z), 1 / (0.1 + z), tanh z or z² / 2.")

@@ -17,7 +17,7 @@ class Synthesize(Node):
 
     LENGTH: Length = inherited("length", 512, "The frame.")
     ADVANCE: Length = inherited("hop", 160, "From one frame to the next.")
-    SAMPLING_RATE: int = inherited("rate", 16000, "The sample rate.", unit="Hz")
+    SAMPLING_RATE: int = inherited("rate", 16000, "The sample rate.", unit="Hz", least=1)
     MIN_FREQUENCY: float = parameter(0, "Bins below this are left out.", unit="Hz", least=0)
     MAX_FREQUENCY: float | None = parameter(
         None, "Bins above this many hertz are left out; null for none.", least=0

@@ -148,9 +148,9 @@ def parameter(
     return Parameter(default, help, unit, least, most)
 
 
-def inherited(attribute: str, default: Any, help: str, unit: str = "") -> Any:
+def inherited(attribute: str, default: Any, help: str, unit: str = "", least: float | None = None) -> Any:
     """A parameter whose value is this attribute of the input's format. Stating another is a fault."""
-    return Parameter(default, help, unit, inherits=attribute)
+    return Parameter(default, help, unit, least, inherits=attribute)
 
 
 def declared(owner: type) -> dict[str, Parameter]:
