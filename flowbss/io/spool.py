@@ -30,7 +30,7 @@ def name_of(path: Path) -> str:
 
 def spool_pipes(paths: Sequence[Path], closing: ExitStack) -> dict[Path, Path]:
     """The copies of those paths that are pipes. They last until `closing` is closed or forgotten."""
-    copies = {path: _temporary_file(closing) for path in dict.fromkeys(paths) if _is_pipe(path)}
+    copies = {path: _temporary_file(closing) for path in dict.fromkeys(paths) if is_pipe(path)}
     if copies:  # all at once, since one program may be writing them in turn
         from multiprocessing.pool import ThreadPool  # unlike an executor's, its threads do not hold up Ctrl-C
 
@@ -39,7 +39,7 @@ def spool_pipes(paths: Sequence[Path], closing: ExitStack) -> dict[Path, Path]:
     return copies
 
 
-def _is_pipe(path: Path) -> bool:
+def is_pipe(path: Path) -> bool:
     try:
         return path == STANDARD_INPUT or path.is_fifo() or path.is_char_device()
     except OSError:  # opening it will name the fault

@@ -11,12 +11,13 @@ from flowbss.engine.parameters import declared
 from flowbss.engine.scheduler import Scheduler
 from flowbss.engine.stage import Stage
 from flowbss.engine.wiring import Step
+from flowbss.io.spool import is_pipe
 from flowbss.report.diagram import diagram, share_text, value_text
 from flowbss.report.markup import Markup, asset, join, tag
 from flowbss.report.notes import Note
 from flowbss.report.pictures import RANGE, colour_bar
 from flowbss.report.player import Player, duration_text
-from flowbss.report.shell import command_line
+from flowbss.report.shell import quoted
 from flowbss.report.tracks import Tracks
 
 
@@ -67,7 +68,7 @@ def page(
     shares = {name: stage.busy / busy for name, stage in stages.items()}
     paths = [path for stage in stages.values() for path in stage.node.files_read]
     read = [path.name for path in paths]
-    piped = scheduler.live or any(path.parts[1:2] == ("dev",) or path.is_fifo() for path in paths)
+    piped = scheduler.live or any(path == Path("/dev/stdin") or is_pipe(path) for path in paths)
     turns, overlap = player.turns()
     facts = [
         duration_text(player.seconds),
@@ -95,7 +96,7 @@ def page(
             for step in sorted(steps, key=lambda step: -shares[step.name])
         ),
         "took": duration_text(seconds),
-        "command": Markup(" ".join(tag("span", command_line([word])) for word in command)),
+        "command": Markup(" ".join(tag("span", quoted(word)) for word in command)),
         "folder": Path.cwd(),
         "live": " It reads a device or a pipe, so the sound has to come again." * piped,
         "version": __version__,

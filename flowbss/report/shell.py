@@ -1,18 +1,13 @@
-"""A command as it is typed into a shell."""
+"""A command's words as they are typed into a shell."""
 
 import shlex
-from collections.abc import Iterable
 
 from flowbss.report.markup import escaped_bytes
 
 
-def _quoted(word: str) -> str:
+def quoted(word: str) -> str:
     if word.isprintable():
         return shlex.quote(word)
     # What cannot be shown cannot be copied either; $'...' spells it in ASCII.
     spelled = (each if each.isprintable() and each not in "\\'" else escaped_bytes(each) for each in word)
     return f"$'{''.join(spelled)}'"
-
-
-def command_line(words: Iterable[str]) -> str:
-    return " ".join(map(_quoted, words))

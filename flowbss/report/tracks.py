@@ -74,7 +74,9 @@ class Tracks:
         self.columns = max(2, min(MOST_COLUMNS, MOST_PIXELS // (ROWS * count)))
         if heard:
             self.mixture = self._mixture(heard, stages, stereo=max(map(_width, writers)) > 1)
-            (_screen(stages, self.recording) or heard).outlets[0].queues[0].watchers.append(self.mixture.hear)
+            if screen := _screen(stages, self.recording):
+                self.mixture.detail += ", or a live one in its place"
+            (screen or heard).outlets[0].queues[0].watchers.append(self.mixture.hear)
 
     def _mixture(self, source: Stage, stages: Sequence[Stage], stereo: bool) -> Track:
         """What the sources add up to. It is taken as it streams by, since a pipe cannot be read again."""
@@ -85,7 +87,6 @@ class Tracks:
         channels = slice(first, min(given.channels, first + 1 + stereo))
         shown = numbers[channels]
         detail = f"channel{'s' * (len(shown) > 1)} {' and '.join(map(str, shown))}"
-        detail += ", or a live one in its place" * bool(_screen(stages, given))
         return self._add("Mixture", detail, given.rate, channels, copied=True)
 
     def _add(self, name: str, detail: str, rate: int, channels: slice, copied: bool) -> Track:

@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+import threading
 import tracemalloc
 
 import numpy as np
@@ -15,7 +16,7 @@ from mixtures import scene
 from PIL import Image
 
 from flowbss.report import copies, tracks
-from flowbss.report.shell import command_line
+from flowbss.report.shell import quoted
 
 QUICK = "--graph", "fastica", "--report"
 
@@ -57,6 +58,18 @@ def test_an_inherited_parameter_is_shown_as_it_ran(command, audio_file, mixture,
     options = "--graph hark_iva --set fft.LENGTH=1024 -o out --report"
     assert command("separate", audio_file(mixture[:2]), *options.split())[0] == 0
     assert "FFT_LENGTH 1024, as upstream" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+
+
+def test_only_a_pipe_is_said_to_need_its_sound_again(command, audio_file, mixture, tmp_path):
+    (tmp_path / "takes/dev").mkdir(parents=True)
+    recording = audio_file(mixture[:2], "takes/dev/in.wav")
+    os.mkfifo(tmp_path / "pipe")
+    threading.Thread(
+        target=(tmp_path / "pipe").write_bytes, args=[recording.read_bytes()], daemon=True
+    ).start()
+    for name, piped in (("takes/dev/in.wav", False), ("pipe", True)):
+        assert command("separate", name, "-o", "out", *QUICK)[0] == 0
+        assert ("has to come again" in (tmp_path / "out/report.html").read_text(encoding="utf-8")) == piped
 
 
 def test_stereo_sources_get_a_stereo_mixture(command, audio_file, mixture, tmp_path):
@@ -182,7 +195,7 @@ def test_without_matplotlib_the_flag_is_refused_and_the_demo_still_separates(com
 @pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")
 def test_a_shell_reads_the_command_back_word_for_word():
     words = ["a b", "it's", '"$HOME"', "`x`;*", "", "two\nlines\\n'", os.fsdecode(b"caf\xe9a"), "é\u202e"]
-    line = command_line(["printf", r"%s\0", *words])
+    line = " ".join(map(quoted, ["printf", r"%s\0", *words]))
     assert line.isprintable()
     printed = subprocess.run(["bash", "-c", line], capture_output=True, check=True).stdout
     assert printed.split(b"\0")[:-1] == list(map(os.fsencode, words))
