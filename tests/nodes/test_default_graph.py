@@ -4,6 +4,7 @@ import warnings
 import numpy as np
 import pytest
 import soundfile
+from clipped import pan
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from mixtures import RATE, gain, in_room, noise, run, scene, talkers
@@ -74,8 +75,7 @@ def test_short_clips_at_any_rate(rate, seconds):
 
 @pytest.mark.parametrize(("hiss", "least"), [(0, 85), (0.01, 25)])
 def test_a_mix_without_echoes_is_separated_all_but_exactly(hiss, least):
-    angles = np.radians([30, 65])
-    mixture = np.array([np.cos(angles), np.sin(angles)]) @ VOICES
+    mixture = pan([30, 65]) @ VOICES
     mixture += hiss * mixture.std() * np.random.default_rng(0).normal(size=mixture.shape)
     assert gain(VOICES, flowbss.separate(mixture, RATE), mixture) > least
 
