@@ -12,9 +12,9 @@ from sklearn.decomposition import FastICA
 from sklearn.exceptions import ConvergenceWarning
 
 from flowbss.errors import FlowbssWarning
-from flowbss.separation.fastica import fastica
-from flowbss.separation.infomax import infomax
-from flowbss.separation.instantaneous import SampleTracker
+from flowbss.separation.ica.fastica import fastica
+from flowbss.separation.ica.infomax import infomax
+from flowbss.separation.ica.instantaneous import SampleTracker
 
 PEER_NAMES = {"Tanh": "logcosh", "Gauss": "exp", "Cube": "cube"}
 ITERATIONS = 50

@@ -9,7 +9,7 @@ import songs
 from scenes import Scene, load
 from sklearn.decomposition import non_negative_factorization
 
-from flowbss.separation.nmf import QUIET, Factors, divergence, factorise
+from flowbss.separation.music.nmf import QUIET, Factors, divergence, factorise
 
 FRAME, COMPONENTS, ITERATIONS, SONGS = 4096, 20, 100, 12
 

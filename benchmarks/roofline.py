@@ -6,7 +6,7 @@ import peers
 from harness import timed
 from speed import FRAME, widened
 
-from flowbss.separation.demixer import Demixer
+from flowbss.separation.demixing.demixer import Demixer
 
 
 def operations(channels: int) -> int:

@@ -9,8 +9,8 @@ from harness import timed
 from scenes import Scene, load
 
 import flowbss
-from flowbss.separation.permutation import global_order
-from flowbss.separation.spectra import reorder
+from flowbss.numerics.spectra import reorder
+from flowbss.separation.permutation.by_activity import global_order
 
 FRAME = 2048
 COLUMNS = "`demix`", "iterations", "seconds", "peer", "its seconds", "speed", "SDRi", "its SDRi"

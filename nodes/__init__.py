@@ -1,1 +1,4 @@
-"""The nodes that ship with flowbss. The engine finds them through the entry-point group `flowbss.nodes`."""
+"""The nodes that ship with flowbss. The engine finds them through the entry-point group `flowbss.nodes`.
+
+Each sub-package is a category of `flowbss nodes`. Its docstring is the heading, and it imports its nodes.
+"""

@@ -9,7 +9,7 @@ from mixtures import RATE, chain, noise, run, spectral_scene
 
 from flowbss import Graph, InputError
 from flowbss.engine.graph import schedule
-from flowbss.separation.demixer import Demixer
+from flowbss.separation.demixing.demixer import Demixer
 
 MEGABYTE = 1 << 20
 TOO_LARGE = "the limit is 1,024 MB"
@@ -81,6 +81,6 @@ def test_64_channels_are_whitened_without_copies_of_every_bins_covariance(monkey
 
 
 def test_running_out_of_memory_in_a_node_is_said_plainly(command, audio_file, monkeypatch):
-    monkeypatch.setattr("flowbss_nodes.declipper.Declipper.process", lambda *_: np.empty(1 << 58))
+    monkeypatch.setattr("flowbss_nodes.screening.declipper.Declipper.process", lambda *_: np.empty(1 << 58))
     status, _, complaint = command("declip", audio_file(noise(2, 2000)), "-o", "out.wav")
     assert status == 1 and complaint.startswith("There is not enough memory.")

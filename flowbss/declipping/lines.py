@@ -7,7 +7,7 @@ A line is an angle that far more spans share than chance would have it.
 import numpy as np
 
 from flowbss.arrays import Array, Audio
-from flowbss.separation.directions import turn
+from flowbss.separation.panned.pan_angles import turn
 
 WIDEST = 0.01  # radians; a point that is less certain than this says nothing
 AROUND = 0.05  # radians on either side, over which chance is judged

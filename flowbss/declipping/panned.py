@@ -3,13 +3,13 @@
 import numpy as np
 
 from flowbss.arrays import Array, Audio
+from flowbss.declipping.missing_directions import at_known_angles
 from flowbss.declipping.repair import repair, repairable, sparsest_hop
-from flowbss.declipping.seating import on_seats
 from flowbss.declipping.troubles import Troubles
 from flowbss.screening.offsets import without_offsets
-from flowbss.separation.directions import find_directions, pan_gains
-from flowbss.separation.panning import PanSeats
-from flowbss.separation.splitting import REACH, split
+from flowbss.separation.panned.pan_angles import find_directions, pan_gains
+from flowbss.separation.panned.stereo_wiener import REACH, split
+from flowbss.separation.panned.tracking import PanTracker
 from flowbss.transforms.frames import fast_length
 from flowbss.transforms.stft import STFT
 
@@ -17,7 +17,7 @@ HOP = 0.016  # seconds; a quarter of the frames in which directions are found an
 
 
 def separate_clipped(
-    audio: Audio, marks: Array, seats: PanSeats, rate: int, iterations: int, troubles: Troubles
+    audio: Audio, marks: Array, seats: PanTracker, rate: int, iterations: int, troubles: Troubles
 ) -> Audio:
     """A rough repair shows the directions. With those, a second one has the sources as its unknowns."""
     marks = repairable(marks, rate, troubles)
@@ -34,4 +34,4 @@ def separate_clipped(
         reach = int(np.count_nonzero(stft.frequencies(rate) < REACH))
         return stft.synthesise(split(stft.analyse(mixture), angles, reach), audio.shape[1])
 
-    return on_seats(centred, seats, separate, troubles)
+    return at_known_angles(centred, seats, separate, troubles)

@@ -10,12 +10,12 @@ import numpy as np
 
 from flowbss.arrays import Array, Audio
 from flowbss.declipping.lines import find_lines, rounding
+from flowbss.declipping.missing_directions import at_known_angles
 from flowbss.declipping.pursuit import declip_channels, pursue
-from flowbss.declipping.seating import on_seats
 from flowbss.declipping.troubles import Troubles
 from flowbss.declipping.zones import on_lines, repair_jointly
-from flowbss.separation.directions import pan_gains
-from flowbss.separation.panning import PanSeats
+from flowbss.separation.panned.pan_angles import pan_gains
+from flowbss.separation.panned.tracking import PanTracker
 
 
 @dataclass
@@ -25,7 +25,7 @@ class Thesis:
     length: int
     troubles: Troubles
 
-    def separate(self, audio: Audio, marks: Array, seats: PanSeats) -> Audio:
+    def separate(self, audio: Audio, marks: Array, seats: PanTracker) -> Audio:
         step = rounding(audio)
         seats.renew(*find_lines(audio[:, ~marks.any(axis=0)], len(seats), step))
 
@@ -38,7 +38,7 @@ class Thesis:
             )
             return found.astype(np.float32)
 
-        return on_seats(audio, seats, sources, self.troubles)
+        return at_known_angles(audio, seats, sources, self.troubles)
 
     def _strictly(self, audio: Audio, marks: Array, gains: Array, step: float) -> Array:
         if self.joint:

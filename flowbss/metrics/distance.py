@@ -8,7 +8,7 @@ import numpy as np
 
 from flowbss.arrays import Array, Audio
 from flowbss.metrics.cosines import cosines
-from flowbss.separation.matching import best_order
+from flowbss.numerics.assignment import best_order
 
 
 def distance(cosine: Array) -> Array:

@@ -6,7 +6,7 @@ from flowbss.arrays import Array
 from flowbss.metrics.bss_eval import bss_eval
 from flowbss.metrics.cosines import decibels
 from flowbss.metrics.distance import distance
-from flowbss.separation.matching import best_order
+from flowbss.numerics.assignment import best_order
 
 
 def scores(cosines: Array) -> tuple[Array, dict[str, Array]]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from flowbss.arrays import Array, Audio
 from flowbss.metrics.cosines import cosines, decibels
-from flowbss.separation.matching import best_order
+from flowbss.numerics.assignment import best_order
 
 
 def si_sdr(references: Audio, estimates: Audio) -> Array:

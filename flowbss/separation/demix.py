@@ -10,12 +10,19 @@ from numpy.typing import ArrayLike
 from flowbss.arrays import Array, Spectra
 from flowbss.errors import InputError, warn
 from flowbss.limits import MOST_CHANNELS, MOST_SOURCES
+from flowbss.numerics.spectra import by_frame
 from flowbss.screening.diagnosis import going_without, require_channels, too_alike
 from flowbss.screening.flaws import Flaw
 from flowbss.screening.spectrum_survey import spectral_flaws
+from flowbss.separation.demixing.settings import (
+    MOST_BASES,
+    TOLERANCE,
+    Method,
+    Model,
+    Settings,
+    channels_needed,
+)
 from flowbss.separation.methods import LINEAR, solve, sounding_frames
-from flowbss.separation.settings import MOST_BASES, TOLERANCE, Method, Model, Settings, channels_needed
-from flowbss.separation.spectra import by_frame
 
 
 @dataclass(frozen=True)

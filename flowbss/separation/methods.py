@@ -3,16 +3,16 @@
 import numpy as np
 
 from flowbss.arrays import Array, Matrices, Spectra
+from flowbss.numerics.spectra import apply_filters, by_frame
 from flowbss.screening.spectrum_survey import spectral_flaws
-from flowbss.separation.auxiva import auxiva
-from flowbss.separation.complex_ica import complex_ica, refine
-from flowbss.separation.demixer import Demixer
-from flowbss.separation.fast_iva import fast_iva
-from flowbss.separation.fast_mnmf import FastMNMF
-from flowbss.separation.ilrma import ilrma
-from flowbss.separation.natural_iva import natural_iva
-from flowbss.separation.settings import Settings, channels_needed, components_kept
-from flowbss.separation.spectra import apply_filters, by_frame
+from flowbss.separation.demixing.demixer import Demixer
+from flowbss.separation.demixing.settings import Settings, channels_needed, components_kept
+from flowbss.separation.ica.complex_ica import complex_ica, refine
+from flowbss.separation.iva.auxiva import auxiva
+from flowbss.separation.iva.fast_iva import fast_iva
+from flowbss.separation.iva.fast_mnmf import FastMNMF
+from flowbss.separation.iva.ilrma import ilrma
+from flowbss.separation.iva.natural_iva import natural_iva
 
 LINEAR = {
     "FastIVA": fast_iva,

@@ -3,10 +3,10 @@
 import numpy as np
 
 from flowbss.arrays import Matrices, Spectra
+from flowbss.numerics.spectra import by_frame, reorder
+from flowbss.separation.demixing.settings import Settings
 from flowbss.separation.methods import LINEAR, solve, sounding_frames
-from flowbss.separation.seats import Seats
-from flowbss.separation.settings import Settings
-from flowbss.separation.spectra import by_frame, reorder
+from flowbss.separation.permutation.across_windows import SourceMatcher
 
 
 class Tracker:
@@ -15,7 +15,7 @@ class Tracker:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._filters: Matrices | None = None
-        self._seats = Seats(by_bin=settings.method == "ComplexICA")
+        self._seats = SourceMatcher(by_bin=settings.method == "ComplexICA")
 
     def separate(self, mixture: Spectra) -> Spectra:
         mixture = by_frame(mixture).swapaxes(1, 2)

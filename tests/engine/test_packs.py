@@ -130,7 +130,10 @@ def test_an_entry_point_to_nothing_is_named_and_commands_still_work(install, com
 
 
 def test_a_pack_does_not_claim_the_nodes_that_it_imports(pack):
-    pack("mine", "from flowbss_nodes.multi_gain import MultiGain\n" + SCALER.format(name="Triple", factor=3))
+    pack(
+        "mine",
+        "from flowbss_nodes.channels import MultiGain\n" + SCALER.format(name="Triple", factor=3),
+    )
     with warnings.catch_warnings(action="error"):
         assert [name for name in node_types() if name.startswith("mine.")] == ["mine.Triple"]
 

@@ -1,0 +1,1 @@
+"""Array steps that separation, scoring and the other algorithms share."""

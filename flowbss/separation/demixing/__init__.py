@@ -1,0 +1,1 @@
+"""What the demixing methods share: whitened spectra and filters, source models, settings and scaling."""

@@ -1,0 +1,1 @@
+"""Independent component analysis, of samples and of single frequency bins."""

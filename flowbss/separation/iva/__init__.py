@@ -1,0 +1,1 @@
+"""Independent vector analysis, and its relatives with richer source models: ILRMA and FastMNMF."""

@@ -1,0 +1,1 @@
+"""Demixing filters with a short delay, learned while they run."""

@@ -1,0 +1,57 @@
+"""Learning from a stream without forgetting a talker who rests."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from flowbss.arrays import Array, Audio
+from flowbss.screening.offsets import without_offsets
+from flowbss.separation.live.fir_fit import fit
+from flowbss.separation.permutation.across_windows import SourceMatcher
+from flowbss.transforms.frames import fast_length
+from flowbss.transforms.stft import STFT
+
+PIECE = 0.25  # seconds that are kept or dropped together
+SPEAKING = 0.05  # of a piece's power, and of the source's own usual power
+SEAT_FRAME = 0.256
+RENEWAL = 0.05  # a seat must outlast the muddle while another talker moves
+
+
+class OnlineLearner:
+    """Keeps the last `memory` seconds in which each talker spoke, and learns from all that it keeps.
+
+    While all speak, that is the recent past, so a talker who moves is followed. While one rests, that
+    talker's last words stay, and with them the filters' knowledge of that seat.
+    """
+
+    def __init__(
+        self, separate: Callable[[Audio], Audio], rate: int, memory: float, taps: int, ahead: int
+    ) -> None:
+        self._separate, self._taps, self._ahead = separate, taps, ahead
+        self._piece, self._pieces = round(PIECE * rate), round(memory / PIECE)
+        frame = fast_length(round(SEAT_FRAME * rate))
+        self._stft, self._seats = STFT(frame, frame // 2, "HANNING", frame), SourceMatcher(renewal=RENEWAL)
+        self._kept: list[Audio] = []
+
+    def learn(self, news: Audio) -> Array | None:
+        """Filters after hearing this too, or None if it is silent."""
+        if not news.any():
+            return None
+        pieces = np.array_split(without_offsets(news), max(1, round(news.shape[1] / self._piece)), axis=1)
+        pieces = self._kept + [piece for piece in pieces if piece.any()]
+        mixture = np.concatenate(pieces, axis=1)
+        sources = self._separate(mixture)
+        sources = sources[self._seats.assign(self._stft.analyse(mixture), self._stft.analyse(sources))[0]]
+        starts = np.cumsum([0] + [piece.shape[1] for piece in pieces[:-1]])
+        worth = self._worth_keeping(np.add.reduceat(np.square(sources, dtype=np.float64), starts, axis=1))
+        self._kept = [piece for piece, keep in zip(pieces, worth, strict=True) if keep]
+        return fit(mixture, sources, self._taps, self._ahead)
+
+    def _worth_keeping(self, powers: Array) -> Array:
+        """For (source, piece) powers. The pauses beside speech stay too, since leaks show there."""
+        usual = (powers**2).sum(axis=1, keepdims=True) / (powers.sum(axis=1, keepdims=True) + 1e-300)
+        speaking = np.pad(powers > SPEAKING * np.maximum(powers.sum(axis=0), usual), ((0, 0), (2, 2)))
+        near: Any = np.lib.stride_tricks.sliding_window_view(speaking, 5, axis=1).any(axis=2)
+        later = near[:, ::-1].cumsum(axis=1)[:, ::-1]
+        return (near & (later <= self._pieces)).any(axis=0)

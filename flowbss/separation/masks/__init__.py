@@ -1,0 +1,1 @@
+"""Time-frequency masks and Wiener filters."""

@@ -1,0 +1,1 @@
+"""Non-negative matrix factorisation, and telling drums from pitched sound."""

@@ -1,0 +1,1 @@
+"""Stereo mixes in which the sources differ only by their panning."""

@@ -1,0 +1,84 @@
+"""Ordering each bin's sources by their delays between the microphones, as well as by their activity.
+
+Activity alone can leave a whole band on the wrong output. Delays tie the bands together, but echo blurs
+them in any one bin (Sawada, Araki, Mukai and Makino, 2007). Orders are as in `permutation`.
+"""
+
+import numpy as np
+
+from flowbss.arrays import Array
+from flowbss.numerics.assignment import best_order
+
+DELAYS = np.linspace(-3e-3, 3e-3, 601)  # seconds; sound takes 3 ms for a metre
+TOPS = (500, 1000, 1500, 2000, 3000, 4000, 8000, 8000)  # Hz; phases wrap higher up, so the fit works upwards
+LOWEST = 200.0  # Hz; above this, every octave counts the same
+DELAY_WEIGHT = 0.4  # against a correlation of activities
+ALIKE = 0.03  # phases that scatter by less than this variance tell little apart
+FEWEST_NEIGHBOURS = 16  # bins on either side
+ROUNDS = 3
+
+
+class DelayAligner:
+    """Aligns masks on one (channel, frame, bin) mixture. `votes` are the bins' weights."""
+
+    def __init__(self, mixture: Array, frequencies: Array, votes: Array) -> None:
+        units = np.sign(mixture)
+        self._turns = units[1:] * units[0].conj()
+        self._frequencies = frequencies
+        self._votes = (votes / np.maximum(frequencies, LOWEST)).astype(np.float32)
+        fitted = frequencies[frequencies <= TOPS[-1]]
+        angles = (-2 * np.pi * fitted[:, None] * DELAYS).astype(np.float32)
+        self._steering = np.cos(angles) + 1j * np.sin(angles)
+        # A microphone that is wired the other way round turns its correlation's peak into a trough.
+        lags = ((self._turns.sum(axis=1) * votes)[:, : len(fitted)] @ self._steering).real
+        self._turns[lags.max(axis=1) < -lags.min(axis=1)] *= -1
+        bins = np.arange(len(frequencies))
+        below, above = np.searchsorted(frequencies, [frequencies / 2, frequencies * 2])
+        self._starts = np.minimum(below, bins - FEWEST_NEIGHBOURS).clip(0)
+        self._stops = np.maximum(above, bins + FEWEST_NEIGHBOURS + 1).clip(max=len(bins))
+
+    def order(self, masks: Array) -> Array:
+        """For (source, frame, bin) masks. Not every mixture has delays, so the order that the masks come
+        in is a second start, and the better end wins."""
+        activity, likeness = _activity(masks), self._likeness(masks)
+        given = np.tile(best_order(np.tensordot(self._votes, likeness, axes=1)), (len(likeness), 1))
+        ends = [self._settle(activity, likeness, start) for start in (best_order(likeness), given)]
+        return max(ends, key=lambda end: end[1])[0]
+
+    def _likeness(self, masks: Array) -> Array:
+        """(bin, output, source): how well a source's phases suit the delays that were fitted to an output."""
+        weights = masks**2
+        phases = np.array([(weights * turn).sum(axis=1) for turn in self._turns])
+        phases = (phases / (weights.sum(axis=1) + 1e-20)).transpose(2, 1, 0)  # (bin, source, microphone)
+        angles = np.angle(phases)  # low down, those of the widest pair are in the order of the delays
+        widest = ((self._votes * (self._frequencies <= TOPS[1])) @ angles.var(axis=1)).argmax()
+        order = angles[:, :, widest].argsort(axis=1)
+        for top in TOPS:
+            stop = np.searchsorted(self._frequencies, top, "right")
+            ordered = np.take_along_axis(phases, order[:, :, None], axis=1) * self._votes[:, None, None]
+            delays = DELAYS[np.tensordot(ordered[:stop], self._steering[:stop], (0, 0)).real.argmax(axis=2)]
+            model = np.exp(-2j * np.pi * self._frequencies[:, None, None] * delays)
+            likeness = np.einsum("fim,fjm->fij", model, phases).real / len(self._turns)
+            order = best_order(likeness)
+        return likeness / (model.var(axis=1).mean(axis=1) + ALIKE)[:, None, None]
+
+    def _settle(self, activity: Array, likeness: Array, order: Array) -> tuple[Array, float]:
+        """Match each bin to the delays and to the octave on either side. Gives the order and its score."""
+        bins = np.arange(len(order))[:, None]
+        running = np.zeros((len(order) + 1, *activity.shape[1:]), np.float32)
+        for _ in range(ROUNDS):
+            ordered = activity[bins, order]
+            for index, each in enumerate(ordered):  # several times quicker than cumsum down the first axis
+                np.add(running[index], each, out=running[index + 1])
+            near = running[self._stops] - running[self._starts] - ordered
+            lengths = np.sqrt(np.einsum("fkt,fkt->f", near, near) / order.shape[1] + 1e-12)
+            scores = DELAY_WEIGHT * likeness + near @ activity.swapaxes(1, 2) / lengths[:, None, None]
+            order = best_order(scores)
+        return order, float(self._votes @ np.take_along_axis(scores, order[:, :, None], 2).sum(axis=(1, 2)))
+
+
+def _activity(masks: Array) -> Array:
+    """(bin, source, frame): centred, and of unit length."""
+    centred = masks - masks.mean(axis=1, keepdims=True)
+    centred /= np.sqrt(np.einsum("ktf,ktf->kf", centred, centred) + 1e-9)[:, None]
+    return np.ascontiguousarray(centred.transpose(2, 0, 1))

@@ -1,0 +1,1 @@
+"""Steps that improve a finished separation."""

@@ -1,0 +1,1 @@
+"""Base classes and memory checks, which the nodes share."""

@@ -1,0 +1,60 @@
+import math
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+
+from flowbss.arrays import Array
+from flowbss.engine.faults import ParameterError
+from flowbss.engine.formats import Format
+from flowbss.engine.node import Node
+from flowbss.numerics.windows import Windows
+
+from .memory import require_window_room
+
+FEWEST_ITEMS = 4
+
+
+class Windowed(Node):
+    """The base of nodes that work on seconds of signal at a time. Call `plan` in `negotiate`."""
+
+    def plan(self, given: Format, parameter: str, history: float = 0, copies: int = 1) -> None:
+        """`parameter` holds the window in seconds. Each is solved with `history` windows of the past.
+
+        A method that works on several arrays as large as its window counts them as `copies`.
+        """
+        self._given, self._seconds = given, getattr(self, parameter)
+        self._size = given.items(self._seconds)
+        self._history = round(history * self._size)
+        if self._size < FEWEST_ITEMS:
+            raise ParameterError(parameter, f"holds {self._size} frames, too few to learn from")
+        require_window_room(given, copies * (self._size + self._history), parameter)
+        self._overlap = min(self._size, max(self._size // 10, math.ceil(given.length / given.hop)))
+
+    def solver(self) -> Callable[..., Array]:
+        """A function from one window of each input to as many items of output. Heavy imports belong here."""
+        raise NotImplementedError
+
+    def latency(self) -> float:
+        """One window, and a tenth more for the fade into the next."""
+        return self._given.seconds(self._size + self._overlap)
+
+    def warm_up(self) -> None:
+        """Solve some noise, so that the kernels are compiled before a device opens."""
+        rng, items = np.random.default_rng(0), min(self._size, self._given.items(2))
+        shapes = [((*each.shape, items), each.dtype) for each in self.input_formats]
+        with warnings.catch_warnings(action="ignore"):
+            self.solver()(*(rng.normal(size=shape).astype(dtype) for shape, dtype in shapes))
+
+    def open(self) -> None:
+        if self.pace == "device":
+            self.warm_up()
+        size = self._seconds / self._given.seconds(1)
+        expected = self._given.items(self.expected_duration or 0)
+        self._windows = Windows(self.solver(), size, self._overlap, self._history, expected)
+
+    def process(self, *blocks: Array) -> Array | None:
+        return self._windows.push(*blocks)
+
+    def flush(self) -> Array | None:
+        return self._windows.flush()

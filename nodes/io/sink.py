@@ -1,0 +1,89 @@
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from flowbss.arrays import Audio
+from flowbss.engine.faults import ParameterError
+from flowbss.engine.formats import SampleFormat
+from flowbss.engine.parameters import parameter
+from flowbss.io.destinations import (
+    Destination,
+    FileFormat,
+    ToFiles,
+    obstacle,
+    require_finite,
+)
+from flowbss.io.loudspeaker import Loudspeaker
+from flowbss.io.results import Drafts, Take
+
+from ..base.writer import Output, Writer
+
+
+class Sink(Writer):
+    """Write each source to a file or a pipe, or hand the samples back to Python.
+
+    A source is one channel, unless a node upstream gives it several, as SoftMask does for stereo; the array
+    is then (source, channel, sample). The files appear only once the whole run has succeeded, and replace
+    an earlier set as a whole. Those of a device or a pipe are there from the start, and replace nothing.
+    """
+
+    inputs = {"INPUT": SampleFormat}
+
+    OUTPUT: Output | None = parameter(
+        None, "A folder. `-` is raw PCM on standard output, and null a (source, sample) array."
+    )
+    NAME: str = parameter("source", "The files are NAME_1.wav, NAME_2.wav and so on.")
+    LOUDEST_FIRST: bool = parameter(
+        False, "Number the sources of a recording by their energy over all of it."
+    )
+    FORMAT: FileFormat = parameter("wav", "Of the files, and their extension. OGG is Vorbis, and lossy.")
+    PLAY: int | None = parameter(
+        None, "Also play this source, counted from 1, while a device or pipe is read.", least=1
+    )
+    DEVICE: str = parameter("", "Where to play it: a number, or part of a name. Empty for the default.")
+
+    def negotiate(self, given: SampleFormat) -> None:
+        if not self.NAME or Path(self.NAME).name != self.NAME:
+            raise ParameterError("NAME", "should be the start of a file name, with no folder")
+        self._given, self._energies = given, np.zeros(given.channels // given.width)
+        if (self.PLAY or 0) > len(self._energies):
+            raise ParameterError("PLAY", f"is {self.PLAY}, but there are {len(self._energies)} sources")
+        self.aim(len(self._energies), given.width)
+        self._loudspeaker: Loudspeaker | None = None
+
+    def files(self, path: Path) -> Destination:
+        sources, given = len(self._energies), self._given
+        if problem := obstacle(self.FORMAT, given.rate, given.width):
+            raise ParameterError("FORMAT", f"cannot be {self.FORMAT}: {problem}. Use wav")
+        paths = [path / f"{self.NAME}_{k + 1}.{self.FORMAT}" for k in range(sources)]
+        files = Drafts(paths, self.NAME) if self.pace == "file" else Take(paths, self.NAME)
+        self.files_written = files.touched()
+        return ToFiles(files, given.rate, given.width, self.ENCODING, self.FORMAT)
+
+    def open(self) -> None:
+        super().open()
+        if self.PLAY:
+            if self.pace == "file":
+                raise ParameterError(
+                    "PLAY", "needs a device or a pipe as the input; a file is read too fast to hear."
+                )
+            self._loudspeaker = Loudspeaker(self.DEVICE, self._given.rate, patience=self.input_delay)
+            self._loudspeaker.open()
+
+    def process(self, audio: Audio) -> None:
+        require_finite(audio)
+        sources = audio.reshape(len(self._energies), self._given.width, -1)
+        if self.LOUDEST_FIRST and self.pace == "file":
+            self._energies += np.square(sources, dtype=np.float64).sum(axis=(1, 2))
+        if self._loudspeaker and self.PLAY:
+            self._loudspeaker.play(sources[self.PLAY - 1, 0])
+        self._destination.write(sources)
+
+    def finish(self) -> Any:
+        return self._destination.finish(np.argsort(-self._energies, kind="stable").tolist())
+
+    def close(self) -> None:
+        if self._loudspeaker:
+            self._loudspeaker.close()
+        super().close()

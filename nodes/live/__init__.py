@@ -1,0 +1,6 @@
+"""Live use."""
+
+from .apply_filters import ApplyFilters
+from .filter_learner import FilterLearner
+
+__all__ = ["ApplyFilters", "FilterLearner"]

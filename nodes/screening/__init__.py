@@ -1,0 +1,8 @@
+"""Checks and repairs."""
+
+from .channel_check import ChannelCheck
+from .declipper import Declipper
+from .offset_remover import OffsetRemover
+from .separation_check import SeparationCheck
+
+__all__ = ["ChannelCheck", "Declipper", "OffsetRemover", "SeparationCheck"]

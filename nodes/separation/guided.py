@@ -1,0 +1,57 @@
+from collections.abc import Callable
+
+from flowbss.arrays import Spectra
+from flowbss.engine.formats import SpectrumFormat
+from flowbss.engine.length import Seconds
+from flowbss.engine.parameters import parameter
+from flowbss.screening.diagnosis import require_channels
+
+from ..base.memory import require_matrix_room
+from ..base.windowed import Windowed
+
+
+class GuidedSeparation(Windowed):
+    """Solve for demixing filters, with each source's variances taken from a rough estimate of it.
+
+    The guide may come from any method and any other frames. It keeps frames that are long enough for the
+    room's echo from overfitting. Each source comes out on its guide's output.
+    """
+
+    inputs = {"MIXTURE": SpectrumFormat, "GUIDE": SpectrumFormat}
+    outputs = {"OUTPUT": SpectrumFormat}
+
+    BANDWIDTH: float = parameter(12, "Variances are averaged over this much.", unit="Hz", least=0, most=1000)
+    FLOOR: float = parameter(1e-2, "The least variance, against a bin's mean.", least=1e-6, most=1)
+    SEPARATION_TIME_LENGTH: Seconds = parameter(
+        15.0, "The window: how often the filters are renewed.", unit="s"
+    )
+
+    def negotiate(self, mixture: SpectrumFormat, guide: SpectrumFormat) -> SpectrumFormat:
+        require_channels(mixture.channels, guide.channels, mixture.origin)
+        self.plan(mixture, "SEPARATION_TIME_LENGTH")
+        require_matrix_room(mixture, guide.channels)
+        spacing = mixture.rate / 2 / (mixture.transform.bins - 1)
+        self._reach = int(self.BANDWIDTH / spacing / 2)
+        return guide
+
+    def solver(self) -> Callable[[Spectra, Spectra], Spectra]:
+        from flowbss.separation.iva.guided import Guided
+
+        return Guided(self._reach, self.FLOOR, iterations=0).separate
+
+
+class LocalSourceModel(GuidedSeparation):
+    """Improve a separation with a source model that is local in frequency.
+
+    IVA gives a source one level for all its bins; this lets every narrow band rise and fall by itself.
+    Bands can then end up on different outputs, so put a PermutationSolver after it.
+    """
+
+    BANDWIDTH: float = parameter(24, "Variances are averaged over this much.", unit="Hz", least=0, most=1000)
+    FLOOR: float = parameter(1e-3, "The least variance, against a bin's mean.", least=1e-6, most=1)
+    ITERATIONS: int = parameter(7, "How often the variances are estimated anew.", least=1, most=1000)
+
+    def solver(self) -> Callable[[Spectra, Spectra], Spectra]:
+        from flowbss.separation.iva.guided import Guided
+
+        return Guided(self._reach, self.FLOOR, self.ITERATIONS).separate
