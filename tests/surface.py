@@ -9,7 +9,9 @@ import typer
 import flowbss
 import flowbss_nodes
 from flowbss.cli import app
+from flowbss.engine.checking import steps_called
 from flowbss.engine.document import read_document, shipped_graphs
+from flowbss.engine.graph import outline
 from flowbss.engine.parameters import REQUIRED, declared
 from flowbss.engine.registry import nodes_in
 from flowbss.separation.demix import Demixing
@@ -99,9 +101,10 @@ def graph_facts():
         needed = sorted(key for key, item in document.args.items() if item.value is None)
         yield f"graph {name} needs {', '.join(needed) or 'no arg'}"
         yield from (f"graph {name} takes {key}" for key in document.args)
-        for node, entry in document.nodes.items():
-            if node in NAMED_NODES:
-                yield f"graph {name} has the node {node} ({entry.type})"
+        steps = {step.name: step for step in outline(flowbss.Graph.load(name))}
+        for node in NAMED_NODES & {each.rpartition(".")[2] for each in steps}:
+            for step in steps_called(node, steps):  # what --set reaches by this name
+                yield f"graph {name} has the node {node} ({step.type.__name__})"
 
 
 def facts():

@@ -9,7 +9,7 @@ import networkx
 
 from flowbss.engine.arguments import UNSET
 from flowbss.engine.document import LONGEST_VALUE
-from flowbss.engine.faults import Fault, Place, find, unknown
+from flowbss.engine.faults import MOST_CHOICES, Fault, Place, find, unknown
 from flowbss.engine.node import Node
 from flowbss.engine.parameters import REQUIRED, declared
 from flowbss.engine.tree import Item
@@ -33,20 +33,34 @@ def apply_settings(wiring: Wiring, settings: Mapping[str, Any]) -> None:
     for key, value in settings.items():
         target, _, name = key.rpartition(".")
         place = Place(f"setting {key}")
-        steps = [step for step in wiring.steps.values() if step.name.lower() == target.lower()]
-        steps = steps or [
-            step for step in wiring.steps.values() if step.type.__name__.lower() == target.lower()
-        ]
-        if not steps:
-            problem = unknown("node", target, wiring.steps) if target else "write it as node.PARAMETER"
-            wiring.faults.append(Fault(place, problem))
+        try:
+            steps = steps_called(target, wiring.steps)
+        except LookupError as problem:
+            wiring.faults.append(Fault(place, str(problem)))
+            continue
         for step in steps:
             step.stated[find(name, step.stated) or name] = Item(value, place)
 
 
+def steps_called(target: str, steps: Mapping[str, Step]) -> list[Step]:
+    """By a node's full name, by a type, or by the name that one node has within its included graph."""
+    if name := find(target, steps):
+        return [steps[name]]
+    if typed := [step for step in steps.values() if step.type.__name__.lower() == target.lower()]:
+        return typed
+    inner = [name for name in steps if name.lower().endswith(f".{target.lower()}")]
+    if len(inner) > 1:
+        raise LookupError(f"several nodes are called {target}; write {' or '.join(inner[:MOST_CHOICES])}")
+    if not inner:
+        short = dict.fromkeys(name.rpartition(".")[2] for name in steps)
+        known = steps if "." in target else short
+        raise LookupError(unknown("node", target, known) if target else "write it as node.PARAMETER")
+    return [steps[inner[0]]]
+
+
 def check(wiring: Wiring) -> list[Checked]:
     """The steps, each after those that feed it. Faults are added to the wiring's."""
-    exposed = set(wiring.open_ports.inputs.values())
+    exposed = {port for ports in wiring.open_ports.inputs.values() for port in ports}
     for step in wiring.steps.values():
         for name, kind in step.type.inputs.items():
             needed = name not in step.type.optional or step.type.optional == set(step.type.inputs)

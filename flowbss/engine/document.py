@@ -47,7 +47,7 @@ class Document:
     name: str
     description: str = ""
     args: dict[str, Item] = field(default_factory=dict)
-    inputs: dict[str, End] = field(default_factory=dict)
+    inputs: dict[str, list[End]] = field(default_factory=dict)
     outputs: dict[str, End] = field(default_factory=dict)
     nodes: dict[str, Entry] = field(default_factory=dict)
     links: list[tuple[End, End]] = field(default_factory=list)
@@ -124,10 +124,13 @@ class _Reader:
         document.args = {
             name: self._value(name, item) for name, item in self._named(top["args"], "args").items()
         }
-        for key, ports in (("inputs", document.inputs), ("outputs", document.outputs)):
-            for name, item in self._named(top[key], key).items():
-                if end := self._end(self._shaped(item, str, f"{name} is one node.PORT"), item.place):
-                    ports[name.upper()] = end
+        for name, item in self._named(top["inputs"], "inputs").items():
+            items = item.value if isinstance(item.value, list) and item.value else [item]
+            ends = (self._port(each, f"{name} is a node.PORT, or a list of them") for each in items)
+            document.inputs[name.upper()] = [end for end in ends if end]
+        for name, item in self._named(top["outputs"], "outputs").items():
+            if end := self._port(item, f"{name} is one node.PORT"):
+                document.outputs[name.upper()] = end
         document.nodes = {
             name: self._node(name, item)
             for name, item in self._named(top["nodes"], "nodes", MOST_NODES).items()
@@ -193,6 +196,9 @@ class _Reader:
         ends = [self._end(word, item.place) for word in item.value.split("->")]
         ends[1:-1] = [end and end._replace(through=True) for end in ends[1:-1]]
         self._document.links += [(start, end) for start, end in pairwise(ends) if start and end]
+
+    def _port(self, item: Item, rule: str) -> End | None:
+        return self._end(self._shaped(item, str, rule), item.place)
 
     def _end(self, word: str, place: Place) -> End | None:
         if match := _END.fullmatch(word.strip()):

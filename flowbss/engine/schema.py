@@ -24,7 +24,7 @@ _END = r"\s*[^\s.>]+(\.[^\s.>]+)?\s*"
 
 def graph_schema(types: Mapping[str, type[Node]]) -> str:
     """The text of the schema, in draft 7, which editors know best."""
-    ports = {"type": ["object", "null"], "additionalProperties": _text(_END)}
+    ends = {"anyOf": [_text(_END), {"type": "array", "minItems": 1, "items": _text(_END)}]}
     schema = {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "flowbss graph",
@@ -40,8 +40,16 @@ def graph_schema(types: Mapping[str, type[Node]]) -> str:
                 "type": ["object", "null"],
                 "additionalProperties": _shared("value"),
             },
-            "inputs": {"description": "As a node of another graph: each input's node.PORT.", **ports},
-            "outputs": {"description": "As a node of another graph: each output's node.PORT.", **ports},
+            "inputs": {
+                "description": "As a node of another graph: each input's node.PORT, or a list of them.",
+                "type": ["object", "null"],
+                "additionalProperties": ends,
+            },
+            "outputs": {
+                "description": "As a node of another graph: each output's node.PORT.",
+                "type": ["object", "null"],
+                "additionalProperties": _text(_END),
+            },
             "nodes": {
                 "description": "Each node's name, with its type and parameters.",
                 "type": "object",

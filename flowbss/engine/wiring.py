@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -48,10 +49,13 @@ class Step:
 
 
 class _Face(NamedTuple):
-    """The ports that a node or an included graph shows to links. None stands for one that is at fault."""
+    """The ports that a node or an included graph shows to links, and the nodes' ports that each stands for.
 
-    inputs: Mapping[str, Port | None]
-    outputs: Mapping[str, Port | None]
+    A graph's input may stand for several. A port that is at fault stands for none.
+    """
+
+    inputs: Mapping[str, list[Port]]
+    outputs: Mapping[str, list[Port]]
 
 
 class Wiring:
@@ -87,14 +91,24 @@ class Wiring:
                     entry = entry._replace(type=f"{BUILT_IN}.{entry.type}")  # a pack has the plain name
                 faces[name] = self._node(entry, prefix + name)
         for start, end in document.links:
-            self._linked += 1
+            feeder = next(iter(self._ports(start, faces, "output")), None)
+            for port in self._fed([end], faces):
+                self._link(feeder, port, end.place)
+        return _Face(
+            {name: self._fed(ends, faces) for name, ends in document.inputs.items()},
+            {name: self._ports(end, faces, "output") for name, end in document.outputs.items()},
+        )
+
+    def _fed(self, ends: list[End], faces: Mapping[str, _Face | None]) -> list[Port]:
+        """The inputs that these ends stand for. Each counts as a link."""
+        ports: list[Port] = []
+        for end in ends:
+            found = self._ports(end, faces, "input")
+            self._linked += len(found) or 1
             if self._linked > MOST_LINKS:
                 raise GraphError([Fault(end.place, f"a graph can have {MOST_LINKS:,} links at most")])
-            self._link(self._port(start, faces, "output"), self._port(end, faces, "input"), end.place)
-        return _Face(
-            {name: self._port(end, faces, "input") for name, end in document.inputs.items()},
-            {name: self._port(end, faces, "output") for name, end in document.outputs.items()},
-        )
+            ports += found
+        return ports
 
     def _node(self, entry: Entry, name: str) -> _Face | None:
         if entry.type is None:
@@ -106,7 +120,7 @@ class Wiring:
         self.steps[name] = Step(name, kind, entry.place, entry.values)
         return _Face(
             *(
-                {key: Port(name, key, each) for key, each in side.items()}
+                {key: [Port(name, key, each)] for key, each in side.items()}
                 for side in (kind.inputs, kind.outputs)
             )
         )
@@ -137,21 +151,21 @@ class Wiring:
                 self.faults.extend(error.faults)
         return self._read[key]
 
-    def _port(self, end: End, faces: Mapping[str, _Face | None], side: str) -> Port | None:
+    def _ports(self, end: End, faces: Mapping[str, _Face | None], side: str) -> list[Port]:
         if not (node := find(end.node, faces)):
             self.faults.append(Fault(end.place, unknown("node", end.node, faces)))
-            return None
+            return []
         if (face := faces[node]) is None:
-            return None
+            return []
         ports, others = (face.inputs, face.outputs) if side == "input" else (face.outputs, face.inputs)
         if end.port and (name := find(end.port, ports)):
             return ports[name]
         # In `a -> b.GUIDE -> c`, the name is the way in, and b's only output is the way out.
         passing = end.through and find(end.port or "", others)
         main = [
-            port
-            for port in ports.values()
-            if not port or port.name not in self.steps[port.step].type.optional
+            inner
+            for inner in ports.values()
+            if not inner or any(port.name not in self.steps[port.step].type.optional for port in inner)
         ]
         if len(main) == 1 and (passing or not end.port):
             return main[0]
@@ -163,13 +177,11 @@ class Wiring:
             problem = f"{node} has several {side}s; write {' or '.join(f'{node}.{name}' for name in ports)}"
         self.faults.append(Fault(end.place, problem))
         if side == "input":  # so that the same slip is not reported again as an unlinked input
-            for port in filter(None, ports.values()):
+            for port in chain(*ports.values()):
                 self.steps[port.step].feeds.setdefault(port.name, None)
-        return None
+        return []
 
-    def _link(self, start: Port | None, end: Port | None, place: Place) -> None:
-        if end is None:
-            return
+    def _link(self, start: Port | None, end: Port, place: Place) -> None:
         feeds = self.steps[end.step].feeds
         if earlier := feeds.get(end.name):
             self.faults.append(
