@@ -2,3 +2,5 @@
 
 Each sub-package is a category of `flowbss nodes`. Its docstring is the heading, and it imports its nodes.
 """
+
+CATEGORIES = ("io", "channels", "transforms", "screening", "separation", "refinement", "music", "live")

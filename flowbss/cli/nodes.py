@@ -25,7 +25,9 @@ def nodes(
         print(graph_schema(types), end="")
         return
     if name is None:
-        print_table([(each, reference.summary(node)) for each, node in under_one_name(types).items()])
+        for number, (heading, members) in enumerate(reference.by_category(under_one_name(types)).items()):
+            print("\n" * (number > 0) + heading)
+            print_table([(f"  {each}", reference.summary(node)) for each, node in members.items()])
         return
     if not (found := find(name, types)):
         raise InputError(unknown("node type", name, types))

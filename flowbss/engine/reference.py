@@ -1,12 +1,14 @@
 """Describing a node from its declaration, for `flowbss nodes` and docs/nodes.md."""
 
 import inspect
+import sys
 from collections.abc import Iterable, Mapping
 
 from flowbss.engine.formats import Format
 from flowbss.engine.node import Node
 from flowbss.engine.parameters import REQUIRED, Parameter, declared
 
+LIBRARY = "flowbss_nodes"
 COLUMNS = ("parameter", "type", "default", "meaning")
 
 
@@ -16,6 +18,23 @@ def description(node: type[Node]) -> str:
 
 def summary(node: type[Node]) -> str:
     return description(node).partition("\n")[0]
+
+
+def by_category(types: Mapping[str, type[Node]]) -> dict[str, dict[str, type[Node]]]:
+    """By heading: the docstring of a sub-package of our library, or else the pack's name."""
+    found: dict[str, dict[str, type[Node]]] = {}
+    for name, node in sorted(types.items(), key=lambda pair: _category(pair[1])):
+        found.setdefault(_category(node)[1], {})[name] = node
+    return found
+
+
+def _category(node: type[Node]) -> tuple[int, str]:
+    """Its place in the list, and its heading."""
+    package, *inner = node.__module__.split(".")
+    if package != LIBRARY:
+        return sys.maxsize, f"From {package}"
+    heading = sys.modules[f"{LIBRARY}.{inner[0]}"].__doc__ or inner[0]
+    return sys.modules[LIBRARY].CATEGORIES.index(inner[0]), heading.rstrip(".")
 
 
 def facts(node: type[Node]) -> dict[str, str]:
@@ -48,9 +67,11 @@ def _default(parameter: Parameter) -> str:
 
 def markdown(nodes: Iterable[type[Node]]) -> str:
     lines = ["# Nodes", "", "`make docs` writes this page from the nodes' declarations."]
-    for node in nodes:
-        lines += ["", f"## {node.__name__}", "", description(node), ""]
-        lines += [f"- {label}: {text}" for label, text in facts(node).items()]
-        if rows := parameter_rows(node):
-            lines += ["", *(f"| {' | '.join(row)} |" for row in [COLUMNS, ["---"] * len(COLUMNS), *rows])]
+    for heading, members in by_category({node.__name__: node for node in nodes}).items():
+        lines += ["", f"## {heading}"]
+        for name, node in members.items():
+            lines += ["", f"### {name}", "", description(node), ""]
+            lines += [f"- {label}: {text}" for label, text in facts(node).items()]
+            if rows := parameter_rows(node):
+                lines += ["", *(f"| {' | '.join(row)} |" for row in [COLUMNS, ["---"] * len(COLUMNS), *rows])]
     return "\n".join(lines) + "\n"
