@@ -46,6 +46,13 @@ class Node:
     duration: float | None = None
     """The stream's length in seconds. The scheduler sets it as soon as the sources have ended."""
 
+    flowbss_held_bytes: float = 0
+    flowbss_working_bytes: float = 0
+    """The memory that it keeps, and what one call takes on top. Set them in `negotiate` if they are large."""
+
+    flowbss_window: float = 0
+    """The seconds of its inputs that it keeps and solves at once. The engine counts their memory."""
+
     def __init_subclass__(cls, **options: Any) -> None:
         """A faulty declaration is refused where it is written, and not in the middle of some graph."""
         super().__init_subclass__(**options)

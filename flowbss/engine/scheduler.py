@@ -10,6 +10,7 @@ from fractions import Fraction
 from typing import Any, cast
 
 from flowbss.engine.checking import Checked
+from flowbss.engine.footprint import require_memory
 from flowbss.engine.formats import Format
 from flowbss.engine.node import Source
 from flowbss.engine.stage import Outlet, Stage
@@ -56,6 +57,7 @@ class Scheduler:
 
     @contextmanager
     def opened(self) -> Iterator[None]:
+        require_memory(list(self.stages.values()))
         with ExitStack() as closing:
             for stage in self.stages.values():
                 closing.callback(stage.call, stage.node.close)
