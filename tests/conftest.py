@@ -1,3 +1,4 @@
+import signal
 import sys
 import textwrap
 
@@ -16,6 +17,19 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def signals_as_in_a_terminal():
+    """Processes that the tests start inherit ignored and blocked signals.
+
+    A script's background job starts with SIGINT ignored, and a test could then interrupt nothing.
+    """
+    for number, usual in {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}.items():
+        if signal.getsignal(number) == signal.SIG_IGN:
+            signal.signal(number, usual)
+        if hasattr(signal, "pthread_sigmask"):
+            signal.pthread_sigmask(signal.SIG_UNBLOCK, {number})
 
 
 @pytest.fixture
