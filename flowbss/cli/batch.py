@@ -12,7 +12,7 @@ from flowbss.errors import InputError
 
 if TYPE_CHECKING:
     from flowbss.cluster.batch import Tally
-    from flowbss.cluster.ledger import Record
+    from flowbss.cluster.record import Record
 
 
 def batch(
@@ -31,7 +31,10 @@ def batch(
     channels: Channels = None,
     changes: Settings = None,
     jobs: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help="How many workers to start.  [default: one a core]")
+        int | None,
+        typer.Option(
+            metavar="N", min=1, help="How many workers to start.  [default: one a core, if memory allows]"
+        ),
     ] = None,
     scheduler: Annotated[
         str | None,

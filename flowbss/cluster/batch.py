@@ -10,11 +10,11 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from flowbss.cluster.corpus import find_recordings
-from flowbss.cluster.ledger import Ledger, Record, open_ledger
+from flowbss.cluster.ledger import Ledger, open_ledger
 from flowbss.cluster.plan import plan
 from flowbss.cluster.recipe import Recipe
+from flowbss.cluster.record import Record
 from flowbss.errors import InputError
-from flowbss.threads import thread_count
 
 
 @dataclass
@@ -41,13 +41,13 @@ def require_cluster_extra() -> None:
 
 
 class Batch:
-    """`workers` is how many to start here, None for one on each core, or the address of a scheduler."""
+    """`workers` is how many to start here, None for as many as fit, or the address of a scheduler."""
 
     def __init__(
         self, inputs: Sequence[Path], output: Path, recipe: Recipe, workers: int | str | None
     ) -> None:
         self._inputs, self._output, self._recipe = inputs, output.resolve(), recipe
-        self._workers = thread_count() if workers is None else workers
+        self._workers = workers
         self.tally = Tally()
         """Up to date however the run ends."""
 
@@ -74,15 +74,16 @@ class Batch:
     def _work(self, records: list[Record], ledger: Ledger, ended: Callable[[Record], None]) -> None:
         from flowbss.cluster.clients import local_client, remote_client
         from flowbss.cluster.dispatch import Dispatcher
+        from flowbss.cluster.workers import worker_count
 
         def sending(record: Record) -> None:
             if record.folder in ledger.records:  # from now on, its files may not be the ones recorded
                 ledger.add(record)
 
-        workers = self._workers
-        cluster = (
-            remote_client(workers) if isinstance(workers, str) else local_client(min(workers, len(records)))
-        )
+        if isinstance(self._workers, str):
+            cluster = remote_client(self._workers)
+        else:
+            cluster = local_client(worker_count(self._workers, len(records)))
         with cluster as client:
             dispatcher = Dispatcher(client, self._recipe, self._output, sending)
             with closing(dispatcher.outcomes(records)) as outcomes:

@@ -11,8 +11,8 @@ from queue import Empty, SimpleQueue
 
 from distributed import Client, Future, KilledWorker
 
-from flowbss.cluster.ledger import Record
 from flowbss.cluster.recipe import Recipe
+from flowbss.cluster.record import Record
 from flowbss.cluster.task import attempt
 from flowbss.errors import FlowbssError, inform
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from flowbss.cluster.corpus import Recording, stamp
 from flowbss.cluster.folders import assign_folders, wanted_folder
-from flowbss.cluster.ledger import LEDGER, STATE, Ledger, Record
+from flowbss.cluster.ledger import LEDGER, STATE, Ledger
+from flowbss.cluster.record import Record
 from flowbss.errors import InputError, warn
 
 
@@ -64,7 +65,7 @@ def _follow_moves(recordings: Sequence[Recording], ledger: Ledger) -> None:
         if os.path.lexists(ledger.output / record.folder):
             moved.setdefault((Path(record.input).name, record.input_digest), []).append(record)
         else:
-            del ledger.records[record.folder]
+            ledger.forget(record)
     for path, _ in recordings if moved else []:
         with suppress(InputError):
             if str(path) not in known and (same := moved.get((path.name, stamp(path)))):

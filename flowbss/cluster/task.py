@@ -12,8 +12,9 @@ from typing import Any
 from distributed import get_worker
 from threadpoolctl import threadpool_limits
 
-from flowbss.cluster.ledger import STATE, Record
+from flowbss.cluster.ledger import STATE
 from flowbss.cluster.recipe import Recipe
+from flowbss.cluster.record import Record
 from flowbss.errors import FlowbssError, FlowbssWarning, InputError
 
 _thread = threading.local()
