@@ -53,7 +53,7 @@ def clean(folder: Path) -> None:
         spent.append(run.stages["declip"].busy)
     sets = [each.name for each in folder.iterdir() if each.is_dir() and "clipped" not in each.name]
     scenes = [each for name in sets for each in load(folder, name)]
-    flagged = sum(ClipFinder().marks(each.mixture.astype(np.float32)).any() for each in scenes)
+    flagged = sum(ClipFinder().clip_mask(each.mixture.astype(np.float32)).any() for each in scenes)
     harness.header("Declipper's share of `separate` on clean input, %", "clean scenes called clipped")
     harness.row(100 * min(spent) / min(wholes), f"{flagged} of {len(scenes)}")
 

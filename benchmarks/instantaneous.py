@@ -14,7 +14,7 @@ from sklearn.exceptions import ConvergenceWarning
 from flowbss.errors import FlowbssWarning
 from flowbss.separation.ica.fastica import fastica
 from flowbss.separation.ica.infomax import infomax
-from flowbss.separation.ica.instantaneous import SampleTracker
+from flowbss.separation.ica.instantaneous import WindowedICA
 
 PEER_NAMES = {"Tanh": "logcosh", "Gauss": "exp", "Cube": "cube"}
 ITERATIONS = 50
@@ -26,7 +26,7 @@ def scikit_learn(mixture: np.ndarray, **options: object) -> np.ndarray:
 
 def by_infomax(scene: Scene) -> np.ndarray:
     learn = partial(infomax, iterations=200, tolerance=1e-4, seed=0)
-    return SampleTracker("InfomaxICA", learn, scene.sources).separate(scene.mixture.astype(np.float32))
+    return WindowedICA("InfomaxICA", learn, scene.sources).separate(scene.mixture.astype(np.float32))
 
 
 def quality(folder: Path) -> None:
@@ -48,7 +48,7 @@ def quality(folder: Path) -> None:
 def by_fastica(mixture: np.ndarray, nonlinearity: str) -> np.ndarray:
     options = {"nonlinearity": nonlinearity, "iterations": ITERATIONS, "tolerance": 0, "seed": 0}
     learn = partial(fastica, form="Symmetric", **options)
-    return SampleTracker("FastICA", learn, len(mixture)).separate(mixture)
+    return WindowedICA("FastICA", learn, len(mixture)).separate(mixture)
 
 
 def speed(folder: Path) -> None:

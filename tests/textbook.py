@@ -13,8 +13,8 @@ def whiten(spectra):
         colouring.append(vectors * np.sqrt(values))
         white.append(np.linalg.solve(colouring[-1], x))
         level.append(values[-1])
-    votes = np.array(level) / (level + 0.02 * np.mean(level))
-    return np.array(white), np.array(colouring), votes / votes.sum()
+    bin_weights = np.array(level) / (level + 0.02 * np.mean(level))
+    return np.array(white), np.array(colouring), bin_weights / bin_weights.sum()
 
 
 def decorrelate(w):
@@ -22,7 +22,7 @@ def decorrelate(w):
     return vectors @ np.diag(values**-0.5) @ vectors.conj().T @ w
 
 
-def auxiva_step(w, x, power, vote, model):
+def auxiva_step(w, x, power, bin_weight, model):
     inverse = 1 / (power + 1e-3 * power.mean(axis=1, keepdims=True))
     gauss = inverse + 1e-3 * inverse.mean(axis=1, keepdims=True)
     for k, weights in enumerate(gauss if model == "Gauss" else power**-0.5):
@@ -32,26 +32,26 @@ def auxiva_step(w, x, power, vote, model):
     return w
 
 
-def natural_step(w, x, power, vote, model):
+def natural_step(w, x, power, bin_weight, model):
     y = w @ x
     return w + 0.1 * (np.eye(len(w)) - (y / np.sqrt(power)) @ y.conj().T / x.shape[1]) @ w
 
 
-def fixed_point_step(w, x, power, vote, model):
-    y, slope, bend = w @ x, power**-0.5, -0.5 * power**-1.5
-    stay = (slope + vote * np.abs(y) ** 2 * bend).mean(axis=1, keepdims=True)
-    return decorrelate(stay * w - (y * slope) @ x.conj().T / x.shape[1])
+def fixed_point_step(w, x, power, bin_weight, model):
+    y, slope, second_derivative = w @ x, power**-0.5, -0.5 * power**-1.5
+    hessian = (slope + bin_weight * np.abs(y) ** 2 * second_derivative).mean(axis=1, keepdims=True)
+    return decorrelate(hessian * w - (y * slope) @ x.conj().T / x.shape[1])
 
 
 def separate(spectra, method, iterations, model="Laplace"):
-    white, colouring, votes = whiten(spectra)
+    white, colouring, bin_weights = whiten(spectra)
     w = colouring / np.linalg.norm(colouring, axis=2, keepdims=True)  # start from the microphones
     if method != "AuxIVA":
         w = np.array([decorrelate(each) for each in w])
     step = {"AuxIVA": auxiva_step, "IVA": natural_step, "FastIVA": fixed_point_step}[method]
     for _ in range(iterations):
-        power = np.einsum("f,fkt->kt", votes, np.abs(w @ white) ** 2) + FLOOR
-        w = np.array([step(w[f], white[f], power, votes[f], model) for f in range(len(w))])
+        power = np.einsum("f,fkt->kt", bin_weights, np.abs(w @ white) ** 2) + FLOOR
+        w = np.array([step(w[f], white[f], power, bin_weights[f], model) for f in range(len(w))])
     return project_back(w, white, colouring)
 
 
@@ -66,8 +66,8 @@ def complex_ica(spectra, derivatives, iterations):
         w = decorrelate(start / np.linalg.norm(start, axis=1, keepdims=True))
         for _ in range(iterations):
             y = w @ x
-            slope, bend = derivatives(np.abs(y) ** 2)
-            stay = (slope + np.abs(y) ** 2 * bend).mean(axis=1, keepdims=True)
-            w = decorrelate((y * slope) @ x.conj().T / x.shape[1] - stay * w)
+            slope, second_derivative = derivatives(np.abs(y) ** 2)
+            hessian = (slope + np.abs(y) ** 2 * second_derivative).mean(axis=1, keepdims=True)
+            w = decorrelate((y * slope) @ x.conj().T / x.shape[1] - hessian * w)
         filters.append(w)
     return project_back(np.array(filters), white, colouring)

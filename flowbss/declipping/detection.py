@@ -19,16 +19,16 @@ class ClipFinder:
         self._given = {1: upper, -1: lower}
         self._found: dict[tuple[int, int], tuple[float, float]] = {}
 
-    def marks(self, audio: Audio) -> Array:
+    def clip_mask(self, audio: Audio) -> Array:
         """int8 of the same shape: 1 where a sample is on its upper limit, −1 on its lower, and else 0."""
-        marks = np.zeros(audio.shape, np.int8)
+        clip_mask = np.zeros(audio.shape, np.int8)
         for channel, samples in enumerate(audio):
             for sign, upright in ((1, samples), (-1, -samples)):
                 given = self._given[sign]
                 limit = _as_stored(given, upright) if given else self._limit(channel, sign, upright)
                 if limit is not None:
-                    marks[channel, upright >= limit] = sign
-        return marks
+                    clip_mask[channel, upright >= limit] = sign
+        return clip_mask
 
     def _limit(self, channel: int, sign: int, samples: Array) -> float | None:
         """A limit from before needs no new proof, unless the sound has gone beyond it."""

@@ -13,17 +13,17 @@ ALONE = 0.95  # of the mixture's power: a direction that holds as much is the on
 
 
 def at_known_angles(
-    mixture: Audio, seats: PanTracker, separate: Callable[[Array], Audio], troubles: Troubles
+    mixture: Audio, tracker: PanTracker, separate: Callable[[Array], Audio], troubles: Troubles
 ) -> Audio:
     """The sources that `separate` finds at the seats' angles, or equal shares of the mixture."""
-    known, samples = seats.angles, mixture.shape[1]
+    known, samples = tracker.angles, mixture.shape[1]
     if len(known) < 2:
         held, whole = (
             np.square(each, dtype=np.float64).sum() for each in (pan_gains(known).T @ mixture, mixture)
         )
         if held < ALONE * whole:
             troubles.add(NO_DIRECTIONS, 0, samples)
-            return seats.shares(mixture)
-    if len(known) < len(seats) and mixture.any():
+            return tracker.equal_shares(mixture)
+    if len(known) < len(tracker) and mixture.any():
         troubles.add(FEW_DIRECTIONS, 0, samples)
-    return seats.outputs(separate)
+    return tracker.outputs(separate)

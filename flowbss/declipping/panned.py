@@ -8,7 +8,7 @@ from flowbss.declipping.repair import repair, repairable, sparsest_hop
 from flowbss.declipping.troubles import Troubles
 from flowbss.screening.offsets import without_offsets
 from flowbss.separation.panned.pan_angles import find_directions, pan_gains
-from flowbss.separation.panned.stereo_wiener import REACH, split
+from flowbss.separation.panned.stereo_wiener import HALF_WIDTH, split
 from flowbss.separation.panned.tracking import PanTracker
 from flowbss.transforms.frames import fast_length
 from flowbss.transforms.stft import STFT
@@ -17,21 +17,21 @@ HOP = 0.016  # seconds; a quarter of the frames in which directions are found an
 
 
 def separate_clipped(
-    audio: Audio, marks: Array, seats: PanTracker, rate: int, iterations: int, troubles: Troubles
+    audio: Audio, clip_mask: Array, tracker: PanTracker, rate: int, iterations: int, troubles: Troubles
 ) -> Audio:
     """A rough repair shows the directions. With those, a second one has the sources as its unknowns."""
-    marks = repairable(marks, rate, troubles)
-    hops = [sparsest_hop(audio, rate) if marks.any() else 1]  # with nothing clipped, no frame is cut
-    rough = repair(audio, marks, hops, max(1, iterations // 3), troubles)
+    clip_mask = repairable(clip_mask, rate, troubles)
+    hops = [sparsest_hop(audio, rate) if clip_mask.any() else 1]  # with nothing clipped, no frame is cut
+    rough = repair(audio, clip_mask, hops, max(1, iterations // 3), troubles)
     centred = without_offsets(rough)
     step = fast_length(round(HOP * rate))
     stft = STFT(4 * step, step, "HANNING", 4 * step)
-    seats.renew(*find_directions(stft.analyse(centred), len(seats)))
+    tracker.update(*find_directions(stft.analyse(centred), len(tracker)))
 
     def separate(angles: Array) -> Audio:
         mixture = audio - (rough - centred)
-        mixture = repair(mixture, marks, hops, iterations, troubles, pan_gains(angles))
-        reach = int(np.count_nonzero(stft.frequencies(rate) < REACH))
-        return stft.synthesise(split(stft.analyse(mixture), angles, reach), audio.shape[1])
+        mixture = repair(mixture, clip_mask, hops, iterations, troubles, pan_gains(angles))
+        half_width = int(np.count_nonzero(stft.frequencies(rate) < HALF_WIDTH))
+        return stft.synthesise(split(stft.analyse(mixture), angles, half_width), audio.shape[1])
 
-    return at_known_angles(centred, seats, separate, troubles)
+    return at_known_angles(centred, tracker, separate, troubles)

@@ -46,7 +46,7 @@ def sparsest(mixing: Array, known: Array, signs: Array, conditions: Conditions |
     return idct(positive - negative, norm="ortho")
 
 
-def pursue(mixing: Array, audio: Audio, marks: Array, length: int, troubles: Troubles) -> Array:
+def pursue(mixing: Array, audio: Audio, clip_mask: Array, length: int, troubles: Troubles) -> Array:
     """The sparsest sources whose mixture has the unclipped samples, and lies beyond the limits elsewhere.
 
     A frame that cannot be solved gives the least-squares sources of the clipped samples.
@@ -55,10 +55,10 @@ def pursue(mixing: Array, audio: Audio, marks: Array, length: int, troubles: Tro
     known = audio.astype(np.float64) / peak
     sources = np.linalg.pinv(mixing) @ known
     for frame in frames(audio.shape[1], length):
-        if marks[:, frame].all():
+        if clip_mask[:, frame].all():
             troubles.add(ALL_CLIPPED, frame.start, frame.stop)
-        elif marks[:, frame].any() or len(sources) > len(audio):
-            found = sparsest(mixing, known[:, frame], marks[:, frame])
+        elif clip_mask[:, frame].any() or len(sources) > len(audio):
+            found = sparsest(mixing, known[:, frame], clip_mask[:, frame])
             if found is None:
                 troubles.add(SOLVER_FAILED, frame.start, frame.stop)
             else:
@@ -66,8 +66,8 @@ def pursue(mixing: Array, audio: Audio, marks: Array, length: int, troubles: Tro
     return peak * sources
 
 
-def declip_channels(audio: Audio, marks: Array, length: int, troubles: Troubles) -> Audio:
+def declip_channels(audio: Audio, clip_mask: Array, length: int, troubles: Troubles) -> Audio:
     """Each channel alone, as the sparsest signal that fits it."""
-    found = [pursue(np.eye(1), audio[[k]], marks[[k]], length, troubles)[0] for k in range(len(audio))]
-    beyond = np.maximum(marks * (found - audio), 0)
-    return np.where(marks, audio + marks * beyond, audio).astype(np.float32)
+    found = [pursue(np.eye(1), audio[[k]], clip_mask[[k]], length, troubles)[0] for k in range(len(audio))]
+    beyond = np.maximum(clip_mask * (found - audio), 0)
+    return np.where(clip_mask, audio + clip_mask * beyond, audio).astype(np.float32)

@@ -13,14 +13,14 @@ FRAMES = (0.064, 0.128, 0.256, 0.512)  # seconds: speech is sparsest in the firs
 LONGEST_GAP = 0.064  # seconds without an unclipped sample
 
 
-def repairable(marks: Array, rate: int, troubles: Troubles) -> Array:
+def repairable(clip_mask: Array, rate: int, troubles: Troubles) -> Array:
     """The marks, but for the stretches that hold nothing to go by."""
-    marks = marks.copy()
-    for channel in marks:
+    clip_mask = clip_mask.copy()
+    for channel in clip_mask:
         for start, stop in runs(channel != 0, min(LONGEST_GAP * rate, len(channel))).tolist():
             channel[start:stop] = 0
             troubles.add(ALL_CLIPPED, start, stop)
-    return marks
+    return clip_mask
 
 
 def sparsest_hop(audio: Audio, rate: int) -> int:
@@ -36,7 +36,7 @@ def sparsest_hop(audio: Audio, rate: int) -> int:
 
 def repair(
     audio: Audio,
-    marks: Array,
+    clip_mask: Array,
     hops: list[int],
     iterations: int,
     troubles: Troubles,
@@ -47,24 +47,24 @@ def repair(
     Channels go in pairs, so that one helps where only the other is clipped.
     """
     pairs = [slice(first, first + 2) for first in range(0, len(audio), 2)]
-    jobs = [(pair, k) for pair in pairs if marks[pair].any() for k in range(len(hops))]
+    jobs = [(pair, k) for pair in pairs if clip_mask[pair].any() for k in range(len(hops))]
     excesses = np.zeros((len(hops), *audio.shape), np.float32)
 
     def work(first: int, last: int) -> None:
         for pair, k in jobs[first:last]:
             with np.errstate(all="ignore"):
-                excesses[k, pair] = shrink(audio[pair], marks[pair], hops[k], iterations, gains)
+                excesses[k, pair] = shrink(audio[pair], clip_mask[pair], hops[k], iterations, gains)
 
     share(work, len(jobs))
     with np.errstate(all="ignore"):
-        repaired = np.where(marks, audio + marks * excesses.mean(axis=0), audio)
+        repaired = np.where(clip_mask, audio + clip_mask * excesses.mean(axis=0), audio)
     if (failed := np.flatnonzero(~np.isfinite(repaired).all(axis=0))).size:
         troubles.add(SOLVER_FAILED, failed[0], failed[-1] + 1)
         return audio
     return repaired
 
 
-def declip(audio: Audio, marks: Array, rate: int, iterations: int, troubles: Troubles) -> Audio:
+def declip(audio: Audio, clip_mask: Array, rate: int, iterations: int, troubles: Troubles) -> Audio:
     """Only marked samples change, and they only move away from their limits, outwards."""
     hop = sparsest_hop(audio, rate)
-    return repair(audio, repairable(marks, rate, troubles), [hop // 2, hop], iterations, troubles)
+    return repair(audio, repairable(clip_mask, rate, troubles), [hop // 2, hop], iterations, troubles)

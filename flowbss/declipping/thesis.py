@@ -19,35 +19,38 @@ from flowbss.separation.panned.tracking import PanTracker
 
 
 @dataclass
-class Thesis:
+class DisjointSeparator:
     joint: bool
     strict: bool
     length: int
     troubles: Troubles
 
-    def separate(self, audio: Audio, marks: Array, seats: PanTracker) -> Audio:
+    def separate(self, audio: Audio, clip_mask: Array, tracker: PanTracker) -> Audio:
         step = rounding(audio)
-        seats.renew(*find_lines(audio[:, ~marks.any(axis=0)], len(seats), step))
+        tracker.update(*find_lines(audio[:, ~clip_mask.any(axis=0)], len(tracker), step))
 
         def sources(angles: Array) -> Audio:
             gains = pan_gains(angles)
             found = (
-                self._strictly(audio, marks, gains, step)
+                self._strictly(audio, clip_mask, gains, step)
                 if self.strict
-                else self._partly(audio, marks, gains)
+                else self._partly(audio, clip_mask, gains)
             )
             return found.astype(np.float32)
 
-        return at_known_angles(audio, seats, sources, self.troubles)
+        return at_known_angles(audio, tracker, sources, self.troubles)
 
-    def _strictly(self, audio: Audio, marks: Array, gains: Array, step: float) -> Array:
+    def _strictly(self, audio: Audio, clip_mask: Array, gains: Array, step: float) -> Array:
         if self.joint:
-            repaired = repair_jointly(audio, marks, gains, step, self.length, self.troubles)
+            repaired = repair_jointly(audio, clip_mask, gains, step, self.length, self.troubles)
         else:
-            repaired = declip_channels(audio, marks, self.length, self.troubles)
-        return on_lines(repaired, marks, gains, step)
+            repaired = declip_channels(audio, clip_mask, self.length, self.troubles)
+        return on_lines(repaired, clip_mask, gains, step)
 
-    def _partly(self, audio: Audio, marks: Array, gains: Array) -> Array:
+    def _partly(self, audio: Audio, clip_mask: Array, gains: Array) -> Array:
         if not self.joint:
-            audio, marks = declip_channels(audio, marks, self.length, self.troubles), np.zeros_like(marks)
-        return pursue(gains, audio, marks, self.length, self.troubles)
+            audio, clip_mask = (
+                declip_channels(audio, clip_mask, self.length, self.troubles),
+                np.zeros_like(clip_mask),
+            )
+        return pursue(gains, audio, clip_mask, self.length, self.troubles)

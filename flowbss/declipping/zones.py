@@ -17,22 +17,22 @@ FARTHEST = 1000  # times the peak
 
 
 def repair_jointly(
-    audio: Audio, marks: Array, gains: Array, step: float, length: int, troubles: Troubles
+    audio: Audio, clip_mask: Array, gains: Array, step: float, length: int, troubles: Troubles
 ) -> Array:
     """The mixture of the sparsest sources that are zero wherever their lines rule them out."""
     peak = max(float(np.abs(audio).max()), 1e-30)
     points = audio.astype(np.float64) / peak
-    low, high = _boxes(points, marks, SLACK * step / peak)
+    low, high = _boxes(points, clip_mask, SLACK * step / peak)
     least, most = _crossings(low, high, gains)
-    possible = (least <= most) & marks.any(axis=0)
+    possible = (least <= most) & clip_mask.any(axis=0)
     sole = possible & (possible.sum(axis=0) == 1) & (most - least <= CERTAIN * np.abs(most + least))
     known = np.where(
-        possible.any(axis=0), sole * (least + most) / 2, on_lines(points, marks, gains, step / peak)
+        possible.any(axis=0), sole * (least + most) / 2, on_lines(points, clip_mask, gains, step / peak)
     )
     signs = (np.sign(least + most) * (possible & ~sole)).astype(np.int8)
     repaired = np.where(sole.any(axis=0), gains @ known, points)
     for frame in frames(audio.shape[1], length):
-        if marks[:, frame].all():
+        if clip_mask[:, frame].all():
             troubles.add(ALL_CLIPPED, frame.start, frame.stop)
         elif (used := signs[:, frame].any(axis=1)).any():
             box = low[:, frame], high[:, frame]
@@ -41,25 +41,29 @@ def repair_jointly(
                 troubles.add(SOLVER_FAILED, frame.start, frame.stop)
             else:
                 np.copyto(repaired[:, frame], gains[:, used] @ found, where=signs[:, frame].any(axis=0))
-    return np.where(marks, peak * repaired, audio)
+    return np.where(clip_mask, peak * repaired, audio)
 
 
-def on_lines(points: Array, marks: Array, gains: Array, step: float) -> Array:
+def on_lines(points: Array, clip_mask: Array, gains: Array, step: float) -> Array:
     """The sources, if each point belongs to the nearest line. An unclipped coordinate says where on it."""
     along = gains.T @ points
     labels, samples = np.abs(along).argmax(axis=0), np.arange(points.shape[1])
     values = along[labels, samples]
     for trusted, other in ((0, 1), (1, 0)):
         gain = gains[trusted, labels]
-        exact = (marks[other] != 0) & (marks[trusted] == 0) & (CERTAIN * np.abs(points[trusted]) > step)
+        exact = (
+            (clip_mask[other] != 0) & (clip_mask[trusted] == 0) & (CERTAIN * np.abs(points[trusted]) > step)
+        )
         np.divide(points[trusted], gain, out=values, where=exact & (np.abs(gain) > CERTAIN))
     sources = np.zeros(along.shape)
     sources[labels, samples] = values
     return sources
 
 
-def _boxes(points: Array, marks: Array, slack: float) -> tuple[Array, Array]:
-    return np.where(marks < 0, -FARTHEST, points - slack), np.where(marks > 0, FARTHEST, points + slack)
+def _boxes(points: Array, clip_mask: Array, slack: float) -> tuple[Array, Array]:
+    return np.where(clip_mask < 0, -FARTHEST, points - slack), np.where(
+        clip_mask > 0, FARTHEST, points + slack
+    )
 
 
 def _crossings(low: Array, high: Array, gains: Array) -> tuple[Array, Array]:

@@ -31,7 +31,7 @@ def checked_cache(function: Callable[..., Any]) -> Any:
 
 @cache
 def _fingerprint(source: Path) -> bytes:
-    """Of a file, and of all the kernels that it imports."""
+    """A hash of a source file and of all the kernel files that it imports."""
     text = source.read_bytes()
     imported = (Path(__file__).with_name(f"{name.decode()}.py") for name in _IMPORT.findall(text))
     return hashlib.sha256(text + b"".join(map(_fingerprint, imported))).digest()

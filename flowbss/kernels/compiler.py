@@ -18,12 +18,12 @@ def kernel(function: Function) -> Function:
     try:
         compiled._cache = checked_cache(function)  # where cache=True would put numba's own
     except (RuntimeError, ValueError, OSError):  # neither the package nor the home folder is writable
-        _explain_the_wait()
+        _report_missing_cache()
     return cast(Function, compiled)
 
 
 @cache
-def _explain_the_wait() -> None:
+def _report_missing_cache() -> None:
     inform(
         "There is nowhere to keep compiled code, so every run starts slowly. "
         "Set NUMBA_CACHE_DIR to a folder that you can write to."

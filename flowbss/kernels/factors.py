@@ -4,11 +4,13 @@
 (source, basis, bin), `activations` (source, basis, frame) and `gains` (source, row). Powers and variances
 exist for one block at a time, since carrying them through memory costs more than working them out again.
 
-A factor grows by the root of a ratio of two sums, one over power / variance² and one over 1 / variance; an
-axis of two holds them in that order. Sums over bins are formed for each GROUP of blocks, by the thread that
-has the group's first block, so they do not depend on the number of threads.
+A multiplicative update scales a factor by √(numerator / denominator). The numerator is a sum of power /
+variance², and the denominator one of 1 / variance; an axis of length two holds them in that order.
 
-Short axes are walked two entries at a time, with the frames innermost. An odd last entry is its own partner.
+Sums over bins are formed for each GROUP of blocks, by the thread that has the group's first block, so they do
+not depend on the number of threads.
+
+Loops over short axes are unrolled by two, with the frames innermost. An odd last entry is paired with itself.
 """
 
 import numpy as np
@@ -26,8 +28,8 @@ Factors = tuple[Array, Array, Array]  # bases, activations, gains
 
 
 @kernel
-def _room(factors: Factors) -> tuple[Array, Array, Array]:
-    """For one block's powers, spectra and inverse variances."""
+def _scratch(factors: Factors) -> tuple[Array, Array, Array]:
+    """Scratch arrays for one block's powers, spectra and inverse variances."""
     (sources, rows), frames = factors[2].shape, factors[1].shape[2]
     powers = np.empty((rows, frames, LANES), np.float32)
     return powers, np.empty((sources, frames, LANES), np.float32), np.empty((rows, frames, LANES), np.float32)
@@ -78,27 +80,27 @@ def _model(factors: Factors, f: int, spectra: Array, inverse: Array) -> None:
 
 
 @kernel
-def _slopes(powers: Array, inverse: Array, gains: Array, out: Array) -> None:
-    """The two halves of the cost's slope in one source's power: (frame, 2, lane), for its (row,) gains."""
+def _gradient_terms(powers: Array, inverse: Array, gains: Array, out: Array) -> None:
+    """The negative and positive terms of the cost's gradient in one source's power: (frame, 2, lane)."""
     for m in range(0, len(gains), 2):
         other = min(m + 1, len(gains) - 1)
         one, two = spread(gains[m]), spread(gains[other] * (other - m))
         for t in range(len(out)):
             a, b = load(inverse, (m, t)), load(inverse, (other, t))
-            up = one * a * a * load(powers, (m, t)) + two * b * b * load(powers, (other, t))
-            down = one * a + two * b
-            store(out, (t, 0), up + load(out, (t, 0)) if m else up)
-            store(out, (t, 1), down + load(out, (t, 1)) if m else down)
+            numerator = one * a * a * load(powers, (m, t)) + two * b * b * load(powers, (other, t))
+            denominator = one * a + two * b
+            store(out, (t, 0), numerator + load(out, (t, 0)) if m else numerator)
+            store(out, (t, 1), denominator + load(out, (t, 1)) if m else denominator)
 
 
 @kernel
-def _fit_bases(slopes: Array, activations: Array, f: int, bases: Array) -> None:
+def _fit_bases(terms: Array, activations: Array, f: int, bases: Array) -> None:
     """Update one source's (basis, bin) bases in one block."""
     for k in range(0, len(bases), 2):
         other = min(k + 1, len(bases) - 1)
         one = two = join(spread(0), spread(0))  # complex only to carry the two sums together
-        for t in range(len(slopes)):
-            both = join(load(slopes, (t, 0)), load(slopes, (t, 1)))
+        for t in range(len(terms)):
+            both = join(load(terms, (t, 0)), load(terms, (t, 1)))
             one += both * spread(activations[k, t])
             two += both * spread(activations[other, t])
         for n, grown in (
@@ -120,13 +122,13 @@ def _add_lanes(lanes: Array, out: Array) -> None:
 
 @kernel
 def fit_spectra(
-    packed: Array, filters: Matrices, votes: Array, factors: Factors, out: Array, first: int, last: int
+    packed: Array, filters: Matrices, bin_weights: Array, factors: Factors, out: Array, first: int, last: int
 ) -> None:
     """Update the bases, then form the activations' sums: `out` is (group, source × basis × frame × 2)."""
     bases, activations, gains = factors
     sources, count, frames = activations.shape
-    powers, spectra, inverse = _room(factors)
-    slopes = np.empty((frames, 2, LANES), np.float32)
+    powers, spectra, inverse = _scratch(factors)
+    terms = np.empty((frames, 2, LANES), np.float32)
     sums = np.empty((out.shape[1], LANES), np.float32)
     for group in range(-(-first // GROUP), -(-last // GROUP)):
         for i in range(len(sums)):
@@ -136,27 +138,27 @@ def fit_spectra(
             _powers(packed[block], filters, f, powers)
             _model(factors, f, spectra, inverse)
             for n in range(sources):
-                _slopes(powers, inverse, gains[n], slopes)
-                _fit_bases(slopes, activations[n], f, bases[n])
+                _gradient_terms(powers, inverse, gains[n], terms)
+                _fit_bases(terms, activations[n], f, bases[n])
             _model(factors, f, spectra, inverse)
             for n in range(sources):
-                _slopes(powers, inverse, gains[n], slopes)
+                _gradient_terms(powers, inverse, gains[n], terms)
                 for k in range(count):
-                    basis = load(bases, (n, k, f)) * load(votes, (f,))
+                    basis = load(bases, (n, k, f)) * load(bin_weights, (f,))
                     for t in range(frames):
                         i = 2 * ((n * count + k) * frames + t)
-                        store(sums, (i,), load(sums, (i,)) + basis * load(slopes, (t, 0)))
-                        store(sums, (i + 1,), load(sums, (i + 1,)) + basis * load(slopes, (t, 1)))
+                        store(sums, (i,), load(sums, (i,)) + basis * load(terms, (t, 0)))
+                        store(sums, (i + 1,), load(sums, (i + 1,)) + basis * load(terms, (t, 1)))
         _add_lanes(sums, out[group])
 
 
 @kernel
 def gain_sums(
-    packed: Array, filters: Matrices, votes: Array, factors: Factors, out: Array, first: int, last: int
+    packed: Array, filters: Matrices, bin_weights: Array, factors: Factors, out: Array, first: int, last: int
 ) -> None:
     """The gains' sums: `out` is (group, source × row × 2)."""
     (sources, rows), frames = factors[2].shape, packed.shape[2]
-    powers, spectra, inverse = _room(factors)
+    powers, spectra, inverse = _scratch(factors)
     sums = np.empty((out.shape[1], LANES), np.float32)
     for group in range(-(-first // GROUP), -(-last // GROUP)):
         for i in range(len(sums)):
@@ -167,23 +169,25 @@ def gain_sums(
             _model(factors, f, spectra, inverse)
             for m in range(rows):
                 for n in range(sources):
-                    up = down = spread(0)
+                    numerator = denominator = spread(0)
                     for t in range(frames):
                         share = load(spectra, (n, t)) * load(inverse, (m, t))
-                        up += share * load(inverse, (m, t)) * load(powers, (m, t))
-                        down += share
+                        numerator += share * load(inverse, (m, t)) * load(powers, (m, t))
+                        denominator += share
                     i = 2 * (n * rows + m)
-                    store(sums, (i,), load(sums, (i,)) + up * load(votes, (f,)))
-                    store(sums, (i + 1,), load(sums, (i + 1,)) + down * load(votes, (f,)))
+                    store(sums, (i,), load(sums, (i,)) + numerator * load(bin_weights, (f,)))
+                    store(sums, (i + 1,), load(sums, (i + 1,)) + denominator * load(bin_weights, (f,)))
         _add_lanes(sums, out[group])
 
 
 @kernel
-def weigh(packed: Array, factors: Factors, out: Array, roots: Array, first: int, last: int) -> None:
+def weighted_covariances(
+    packed: Array, factors: Factors, out: Array, roots: Array, first: int, last: int
+) -> None:
     """out[row] = mean(x xᴴ / variance), and roots[bin] = the product of all 1 / variance, to the power
     1 / `padded(rows × frames)`. The cost then takes one logarithm for each bin."""
     rows, frames, size = factors[2].shape[1], packed.shape[2], out.shape[1]
-    _, spectra, inverse = _room(factors)
+    _, spectra, inverse = _scratch(factors)
     near = np.empty((rows, size, size, LANES), np.complex64)
     for block in range(first, last):
         _model(factors, block * LANES, spectra, inverse)

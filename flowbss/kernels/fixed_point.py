@@ -55,16 +55,16 @@ def newton_step(
             for m in range(size):
                 store(w, (m, 0), real(load(filters, (k, m, f))))
                 store(w, (m, 1), imag(load(filters, (k, m, f))))
-            cost = stay = spread(0)
+            cost = hessian = spread(0)
             one = two = join(spread(0), spread(0))
             for t in range(frames):
                 y = join(spread(0), spread(0))
                 for m in range(size):
                     x = join(load(packed, (block, m, t, 0)), load(packed, (block, m, t, 1)))
                     y += join(load(w, (m, 0)), load(w, (m, 1))) * x
-                value, slope, bend = contrast(kind, power(y))
+                value, slope, second_derivative = contrast(kind, power(y))
                 cost += value
-                stay += slope + power(y) * bend
+                hessian += slope + power(y) * second_derivative
                 if len(stereo):  # both sums fit in registers, which saves a second pass
                     one += (
                         y * slope * conj(join(load(packed, (block, 0, t, 0)), load(packed, (block, 0, t, 1))))
@@ -77,8 +77,8 @@ def newton_step(
                     store(scores, (t, 1), imag(y) * slope)
             store(costs, (k, f), cost * mean)
             for m in range(size):
-                pull = one if m == 0 else two
+                gradient = one if m == 0 else two
                 for t in range(0 if len(stereo) else frames):
                     x = join(load(packed, (block, m, t, 0)), load(packed, (block, m, t, 1)))
-                    pull += join(load(scores, (t, 0)), load(scores, (t, 1))) * conj(x)
-                store(out, (k, m, f), (pull - load(filters, (k, m, f)) * stay) * mean)
+                    gradient += join(load(scores, (t, 0)), load(scores, (t, 1))) * conj(x)
+                store(out, (k, m, f), (gradient - load(filters, (k, m, f)) * hessian) * mean)

@@ -1,7 +1,7 @@
-"""The inner loops of models that give each source a full covariance in every bin.
+"""The E steps of the models that give each source a full-rank spatial covariance in every bin.
 
-Arrays are laid out as in `flowbss.kernels.spatial`. `shapes` are the covariances, complex64 (source, row,
-column, bin), and values for each point are float32 (source, frame, bin).
+`packed` is laid out as in `flowbss.kernels.spatial`. `covariances` are complex64 (source, row, column, bin),
+and values for each time-frequency point are float32 (source, frame, bin).
 """
 
 from typing import Any
@@ -17,10 +17,11 @@ TINY = 1e-12
 
 
 @kernel
-def invert_roots(matrices: Array) -> None:
-    """Overwrite the lower triangle of each A = L Lᴴ with L⁻¹: (row, column, matrix, real/imaginary, lane).
+def invert_cholesky(matrices: Array) -> None:
+    """Overwrite the lower triangle of each matrix A = L Lᴴ with L⁻¹, the inverse of its Cholesky factor.
 
-    The matrices are the inner loop, so that none waits for its own square root.
+    `matrices` is (row, column, matrix, real/imaginary, lane). The inner loops run over the matrices, so that
+    the processor need not wait for each square root.
     """
     size, count = matrices.shape[1:3]
     floors = np.full((count, LANES), TINY, np.float32)
@@ -60,12 +61,15 @@ def put(array: Array, i: int, j: int, n: int, value: Any) -> None:
 
 
 @kernel
-def classify(
-    packed: Array, shapes: Array, priors: Array, posteriors: Array, weights: Array, first: int, last: int
+def cacgmm_e_step(
+    packed: Array, covariances: Array, priors: Array, posteriors: Array, weights: Array, first: int, last: int
 ) -> None:
-    """The E step of the angular Gaussian mixture. With q = xᴴ B⁻¹ x, for shapes B scaled to det B = 1:
-    posteriors ∝ priors / q^size, and weights = posteriors / q, whose covariances are the next shapes."""
-    count, size = shapes.shape[:2]
+    """The E step of the complex angular central Gaussian mixture model (Ito, Araki and Nakatani, 2016).
+
+    With q = xᴴ B⁻¹ x, for spatial covariances B scaled to det B = 1, it writes posteriors ∝ priors / q^size
+    and weights = posteriors / q. The M step is the covariance of x under those weights.
+    """
+    count, size = covariances.shape[:2]
     roots = np.empty((size, size, count, 2, LANES), np.float32)
     scales = np.empty((count, LANES), np.float32)
     near = np.empty((count, 2, LANES), np.float32)
@@ -74,8 +78,8 @@ def classify(
         for k in range(count):
             for i in range(size):
                 for j in range(i + 1):
-                    put(roots, i, j, k, load(shapes, (k, i, j, f)))
-        invert_roots(roots)
+                    put(roots, i, j, k, load(covariances, (k, i, j, f)))
+        invert_cholesky(roots)
         for k in range(count):
             for lane in range(LANES):
                 determinant = 1.0
@@ -108,27 +112,28 @@ def classify(
 
 
 @kernel
-def explain(
+def local_gaussian_e_step(
     packed: Array,
-    shapes: Array,
+    covariances: Array,
     variances: Array,
     solved: Array,
-    found: Array,
+    observed: Array,
     expected: Array,
-    slopes: Array,
+    gradients: Array,
     first: int,
     last: int,
 ) -> None:
-    """The E step of the local Gaussian model, in which x has the covariance C = Σ variances[k] shapes[k].
+    """The E step of the local Gaussian model (Duong, Vincent and Gribonval, 2010).
 
-    solved = u = C⁻¹ x, (row, frame, bin); found[k] = uᴴ shapes[k] u, and expected[k] = tr(C⁻¹ shapes[k]) is
-    its mean under the model; slopes[k] = the mean over frames of variances[k] (u uᴴ − C⁻¹).
+    The mixture x has the covariance C = Σ variances[k] covariances[k]. The results are solved = u = C⁻¹ x, as
+    (row, frame, bin); observed[k] = uᴴ covariances[k] u; expected[k] = tr(C⁻¹ covariances[k]), which is the
+    mean of that under the model; and gradients[k] = the mean over frames of variances[k] (u uᴴ − C⁻¹).
     """
-    count, size = shapes.shape[:2]
+    count, size = covariances.shape[:2]
     frames = packed.shape[2]
     roots = np.empty((size, size, frames, 2, LANES), np.float32)
     vectors = np.empty((2, size, frames, 2, LANES), np.float32)  # L⁻¹ x, and u
-    near = np.empty((3, count, frames, LANES), np.float32)  # variances, found, expected
+    near = np.empty((3, count, frames, LANES), np.float32)  # variances, observed, expected
     pair = np.empty((2, 1, frames, 2, LANES), np.float32)  # one entry of u uᴴ, and of C⁻¹
     zero = join(spread(0), spread(0))
     for block in range(first, last):
@@ -140,11 +145,11 @@ def explain(
         for i in range(size):
             for j in range(i + 1):
                 for k in range(count):
-                    shape = load(shapes, (k, i, j, f))
+                    covariance = load(covariances, (k, i, j, f))
                     for t in range(frames):
                         entry = take(roots, i, j, t) if k else zero
-                        put(roots, i, j, t, entry + shape * load(near, (0, k, t)))
-        invert_roots(roots)
+                        put(roots, i, j, t, entry + covariance * load(near, (0, k, t)))
+        invert_cholesky(roots)
         for i in range(size):
             for t in range(frames):
                 entry = zero
@@ -166,18 +171,18 @@ def explain(
                     put(pair, 0, 0, t, take(vectors, 1, i, t) * conj(take(vectors, 1, j, t)))
                     put(pair, 1, 0, t, entry)
                 for k in range(count):
-                    shape = conj(load(shapes, (k, i, j, f))) * spread(1 if i == j else 2)
-                    slope = zero
+                    covariance = conj(load(covariances, (k, i, j, f))) * spread(1 if i == j else 2)
+                    gradient = zero
                     for t in range(frames):
                         outer, inverse = take(pair, 0, 0, t), take(pair, 1, 0, t)
-                        store(near, (1, k, t), load(near, (1, k, t)) + real(outer * shape))
-                        store(near, (2, k, t), load(near, (2, k, t)) + real(inverse * shape))
-                        slope += (outer - inverse) * load(near, (0, k, t))
-                    store(slopes, (k, j, i, f), conj(slope) * spread(1 / frames))
-                    store(slopes, (k, i, j, f), slope * spread(1 / frames))
+                        store(near, (1, k, t), load(near, (1, k, t)) + real(outer * covariance))
+                        store(near, (2, k, t), load(near, (2, k, t)) + real(inverse * covariance))
+                        gradient += (outer - inverse) * load(near, (0, k, t))
+                    store(gradients, (k, j, i, f), conj(gradient) * spread(1 / frames))
+                    store(gradients, (k, i, j, f), gradient * spread(1 / frames))
         for k in range(count):
             for t in range(frames):
-                store(found, (k, t, f), larger(load(near, (1, k, t)), spread(0)))
+                store(observed, (k, t, f), larger(load(near, (1, k, t)), spread(0)))
                 store(expected, (k, t, f), larger(load(near, (2, k, t)), spread(TINY)))
 
 

@@ -24,14 +24,14 @@ def _tanh(y: Any) -> Any:
 
 
 @kernel
-def _bell(squares: Any) -> Any:
+def _gaussian(squares: Any) -> Any:
     """exp(−squares / 2) within 2e-6, as the eighth power of a Padé approximant."""
     t = larger(squares * spread(-1 / 16), spread(-4))
     even, odd = t * t * spread(12) + spread(120), (t * t + spread(60)) * t
-    bell = (even + odd) / (even - odd)
-    bell *= bell
-    bell *= bell
-    return bell * bell
+    gaussian = (even + odd) / (even - odd)
+    gaussian *= gaussian
+    gaussian *= gaussian
+    return gaussian * gaussian
 
 
 @kernel
@@ -61,9 +61,9 @@ def accumulate(white: Array, filters: Array, kind: int, sums: Array) -> None:
                     g = _tanh(y)
                     slopes -= g * g
                 elif kind == GAUSS:
-                    bell = _bell(y * y)
-                    g = y * bell
-                    slopes += bell - spread(1) - y * g
+                    gaussian = _gaussian(y * y)
+                    g = y * gaussian
+                    slopes += gaussian - spread(1) - y * g
                 else:
                     g = y * y * y
                     slopes += spread(3) * y * y

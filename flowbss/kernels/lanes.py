@@ -1,4 +1,4 @@
-"""Sixteen frequency bins as one number, for numba.
+"""SIMD vectors for numba: sixteen frequency bins, one in each lane, are handled as one number.
 
 Every bin runs the same small-matrix arithmetic, so a kernel is written as if for one bin and runs on
 sixteen. The values are LLVM vectors: they stay in registers, and LLVM splits them to suit the processor.
@@ -126,7 +126,7 @@ def join(typing: Any, re: Any, im: Any) -> Any:
 
 @intrinsic
 def spread(typing: Any, number: Any) -> Any:
-    """One real number in every lane."""
+    """Broadcast one real number to every lane."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return _spread(builder, context.cast(builder, values[0], number, types.float32))

@@ -40,7 +40,7 @@ def _multiply(left: Array, right: Array, place: int, out: Array) -> None:
 def over_bands(
     levels: Array,
     w: Array,
-    turned: Array,
+    transposed: Array,
     h: Array,
     beta: int,
     kept: Array,
@@ -48,13 +48,14 @@ def over_bands(
     first: int,
     last: int,
 ) -> None:
-    """With the model M = wᵀ h and `turned` = wᵀ: kept[0] = levels M^(β−2), and for β = 0, kept[1] = 1 / M.
+    """The sums over bands for the update of the activations: out = w @ kept, (1 or 2, component, frame).
 
-    out = w @ kept, (1 or 2, component, frame). For β = 2, the levels are their own `kept`.
+    With the model M = wᵀ h, it first writes kept[0] = levels M^(β−2), and for β = 0 also kept[1] = 1 / M. For
+    β = 2, pass the levels themselves as `kept`. `transposed` is wᵀ.
     """
     for block in range(first, last):
-        for row in range(0, len(turned) if beta < 2 else 0, ROWS):
-            for j, model in enumerate(_five_rows(turned, row, h[block])):
+        for row in range(0, len(transposed) if beta < 2 else 0, ROWS):
+            for j, model in enumerate(_five_rows(transposed, row, h[block])):
                 level, model = load(levels, (block, row + j)), model + spread(TINY)
                 if beta == 1:
                     store(kept, (0, block, row + j), level / model)

@@ -19,16 +19,16 @@ def correlate(left: Array, right: Array, gain: float, out: Matrices) -> None:
 
 
 @kernel
-def inverse_variances(powers: Array, scales: Array, reach: int, floor: float, out: Array) -> None:
-    """out = 1 / (floor + the mean of scales × powers over the bins within `reach`)."""
+def inverse_variances(powers: Array, scales: Array, half_width: int, floor: float, out: Array) -> None:
+    """out = 1 / (floor + the mean of scales × powers over the bins within `half_width`)."""
     bins = powers.shape[2]
-    row = np.zeros(bins + 2 * reach + LANES, np.float32)
+    row = np.zeros(bins + 2 * half_width + LANES, np.float32)
     for k in range(powers.shape[0]):
         for t in range(powers.shape[1]):
             for f in range(0, bins, LANES):
-                store(row, (reach + f,), load(powers, (k, t, f)) * load(scales, (k, f)))
+                store(row, (half_width + f,), load(powers, (k, t, f)) * load(scales, (k, f)))
             for f in range(0, bins, LANES):
                 total = spread(0)
-                for shift in range(2 * reach + 1):
+                for shift in range(2 * half_width + 1):
                     total += load(row, (f + shift,))
-                store(out, (k, t, f), spread(1) / (spread(floor) + total * spread(1 / (2 * reach + 1))))
+                store(out, (k, t, f), spread(1) / (spread(floor) + total * spread(1 / (2 * half_width + 1))))

@@ -1,7 +1,7 @@
 """One step of declipping by shrinkage. Spectra are float32 (channel, frame, bin, 2): real and imaginary.
 
-A `pull_` kernel replaces spectra by what shrinkage takes off them: μ² over the variance that the
-neighbourhood suggests, which is the gradient of a Gaussian prior with those variances.
+A `gradient_` kernel overwrites the spectra with the part that shrinkage removes. That is each point times
+μ² / variance, with the variance estimated from its neighbours: the gradient of a Gaussian prior.
 """
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from flowbss.arrays import Array
 from flowbss.kernels.compiler import kernel
 
-MOST_PULL = np.float32(1.3)  # the longest step that stays stable with momentum
+LONGEST_STEP = np.float32(1.3)  # the longest step that stays stable with momentum
 TINY = np.float32(1e-12)
 HALF, QUARTER, THIRD = np.float32(1 / 2), np.float32(1 / 4), np.float32(1 / 3)
 
@@ -51,7 +51,7 @@ def _mean_of_three(recent: Array, mean: Array) -> None:
 
 
 @kernel
-def pull_one(spectra: Array, level: np.float32) -> None:
+def gradient_mono(spectra: Array, level: np.float32) -> None:
     """The variance is the mean power of a point and its two neighbours in time."""
     _, frames, bins, _ = spectra.shape
     recent, mean = np.zeros((3, 1, bins), np.float32), np.empty((1, bins), np.float32)
@@ -63,20 +63,20 @@ def pull_one(spectra: Array, level: np.float32) -> None:
             _mean_of_three(recent, mean)
             x = spectra[0, k].ravel()
             for f in range(bins):
-                pull = min(level / (mean[0, f] + TINY), MOST_PULL)
-                x[2 * f] *= pull
-                x[2 * f + 1] *= pull
+                gradient = min(level / (mean[0, f] + TINY), LONGEST_STEP)
+                x[2 * f] *= gradient
+                x[2 * f + 1] *= gradient
 
 
 @kernel
-def _pull_covariances(x: Array, y: Array, covariances: Array, level: np.float32) -> None:
-    """As for one channel, along each of the two eigenvectors."""
+def _apply_inverse_covariances(x: Array, y: Array, covariances: Array, level: np.float32) -> None:
+    """Scale each stereo point along each eigenvector by level / eigenvalue, limited as for one channel."""
     xx, yy, real, imaginary = covariances[0], covariances[1], covariances[2], covariances[3]
     for f in range(len(xx)):
         middle, tilt, u, v = HALF * (xx[f] + yy[f]) + TINY, HALF * (xx[f] - yy[f]), real[f], imaginary[f]
         spread = np.sqrt(tilt * tilt + u * u + v * v)
-        strong = min(level / (middle + spread), MOST_PULL)
-        weak = min(level / max(middle - spread, TINY), MOST_PULL)
+        strong = min(level / (middle + spread), LONGEST_STEP)
+        weak = min(level / max(middle - spread, TINY), LONGEST_STEP)
         even, odd = HALF * (strong + weak), HALF * (strong - weak) / (spread + TINY)
         a, b, c, d = x[2 * f], x[2 * f + 1], y[2 * f], y[2 * f + 1]
         x[2 * f] = even * a + odd * (tilt * a + u * c - v * d)
@@ -86,7 +86,7 @@ def _pull_covariances(x: Array, y: Array, covariances: Array, level: np.float32)
 
 
 @kernel
-def pull_pair(spectra: Array, level: np.float32) -> None:
+def gradient_stereo(spectra: Array, level: np.float32) -> None:
     """The covariance of two channels is their mean product over a point and its eight neighbours."""
     _, frames, bins, _ = spectra.shape
     recent, work = np.zeros((3, 4, bins), np.float32), np.empty((4, bins), np.float32)
@@ -99,7 +99,7 @@ def pull_pair(spectra: Array, level: np.float32) -> None:
         _blur(work, recent[(k + 1) % 3])
         if k >= 0:
             _mean_of_three(recent, work)
-            _pull_covariances(spectra[0, k].ravel(), spectra[1, k].ravel(), work, level)
+            _apply_inverse_covariances(spectra[0, k].ravel(), spectra[1, k].ravel(), work, level)
 
 
 @kernel
@@ -115,7 +115,7 @@ def _pan(variances: Array, gains: Array, floor: np.float32, covariances: Array) 
 
 
 @kernel
-def pull_sources(spectra: Array, level: np.float32, gains: Array, variances: Array) -> None:
+def gradient_panned(spectra: Array, level: np.float32, gains: Array, variances: Array) -> None:
     """Each source's power at each point is estimated anew, and panned by `gains` into a covariance.
 
     `variances`, (frame, source, bin), go from one step to the next.
@@ -131,14 +131,14 @@ def pull_sources(spectra: Array, level: np.float32, gains: Array, variances: Arr
         for source in range(sources):
             left, right, variance = gains[0, source], gains[1, source], variances[ahead, source]
             power = powers[source]
-            for f in range(bins):  # the Wiener estimate's power, and what is uncertain about it
+            for f in range(bins):  # the Wiener estimate's power, plus its posterior variance
                 scale = (variance[f] + level) / (xx[f] * yy[f] * np.float32(1 + 1e-5) - xy[f] * xy[f])
                 p, q = scale * (left * yy[f] - right * xy[f]), scale * (right * xx[f] - left * xy[f])
-                doubt = variance[f] * max(np.float32(1) - p * left - q * right, np.float32(0))
+                posterior_variance = variance[f] * max(np.float32(1) - p * left - q * right, np.float32(0))
                 real, imaginary = p * x[2 * f] + q * y[2 * f], p * x[2 * f + 1] + q * y[2 * f + 1]
-                power[f] = real * real + imaginary * imaginary + doubt
+                power[f] = real * real + imaginary * imaginary + posterior_variance
         _blur(powers, recent[(k + 1) % 3])
         if k >= 0:
             _mean_of_three(recent, variances[k])
             _pan(variances[k], gains, np.float32(0), covariances)
-            _pull_covariances(spectra[0, k].ravel(), spectra[1, k].ravel(), covariances, level)
+            _apply_inverse_covariances(spectra[0, k].ravel(), spectra[1, k].ravel(), covariances, level)

@@ -158,7 +158,7 @@ def project(
 
 @kernel
 def frame_powers(
-    packed: Array, filters: Matrices, votes: Array, out: Array, stereo: Stereo, first: int, last: int
+    packed: Array, filters: Matrices, bin_weights: Array, out: Array, stereo: Stereo, first: int, last: int
 ) -> None:
     """out[k, frame] = the sum over these blocks of votes[bin] |filters[k] x|²."""
     count, frames = out.shape
@@ -167,7 +167,7 @@ def frame_powers(
     w = np.empty((2, size, 2, LANES), np.float32)
     for block in range(first, last):
         f = block * LANES
-        vote = load(votes, (f,))
+        bin_weight = load(bin_weights, (f,))
         for k in range(0, count, 2):  # two at a time, to use each load twice
             other = min(k + 1, count - 1)
             for m in range(size):
@@ -182,8 +182,8 @@ def frame_powers(
                     two += join(load(w, (1, m, 0)), load(w, (1, m, 1))) * x
                 first_sum = load(sums, (k, t)) if block > first else spread(0)
                 other_sum = load(sums, (other, t)) if block > first else spread(0)
-                store(sums, (k, t), first_sum + power(one) * vote)
-                store(sums, (other, t), other_sum + power(two) * vote)
+                store(sums, (k, t), first_sum + power(one) * bin_weight)
+                store(sums, (other, t), other_sum + power(two) * bin_weight)
     for k in range(count):
         for t in range(frames):
             out[k, t] = total(load(sums, (k, t)))
@@ -214,7 +214,7 @@ def iterate(
     filters: Matrices,
     mixing: Matrices,
     gains: Array,
-    votes: Array,
+    bin_weights: Array,
     edges: Array,
     out: Array,
     stereo: Stereo,
@@ -226,5 +226,5 @@ def iterate(
     while group >= 0:
         covariances(packed, weights, weighted, edges[group], edges[group + 1])
         project(weighted, filters, mixing, gains, edges[group], edges[group + 1])
-        frame_powers(packed, filters, votes, out[group], stereo, edges[group], edges[group + 1])
+        frame_powers(packed, filters, bin_weights, out[group], stereo, edges[group], edges[group + 1])
         group = next_part(tickets, group, leads)

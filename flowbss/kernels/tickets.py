@@ -1,4 +1,8 @@
-"""How the threads of a `flowbss.threads.Crew` divide a round among them, without sleeping."""
+"""A lock-free work queue by which the threads of a `flowbss.threads.Crew` divide one round of work.
+
+`tickets` holds three counters: the parts taken, the parts done, and the parts in all. Threads spin on them
+and never sleep.
+"""
 
 from typing import Any
 
@@ -12,7 +16,7 @@ from flowbss.kernels.compiler import kernel
 
 TAKEN, DONE, PARTS = range(3)
 START: Any = np.int64(-1)  # not a literal, for which numba would compile `next_part` once more
-PATIENCE = 300_000  # looks at the tickets before a helper leaves: about a millisecond
+PATIENCE = 300_000  # polls before an idle thread returns: about a millisecond
 
 
 def _atomic(operation: str) -> Any:

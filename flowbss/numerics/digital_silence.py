@@ -1,4 +1,7 @@
-"""Stretches of digital silence. They say nothing, and would drag along every mean that a method takes."""
+"""Finding and cutting out digital silence, which holds no information and would bias a method's statistics.
+
+Streams have time on their last axis. An item is one sample or one frame.
+"""
 
 from collections.abc import Callable
 
@@ -7,10 +10,10 @@ import numpy as np
 from flowbss.arrays import Array, runs
 
 
-def gaps(stream: Array, shortest: int) -> Array:
-    """True for each item in a run of `shortest` or more that hold only zeros."""
+def silent_runs(stream: Array, shortest: int) -> Array:
+    """A mask over time that is True within every run of at least `shortest` all-zero items."""
     found = np.zeros(stream.shape[-1], bool)
-    if np.count_nonzero(stream[(0,) * (stream.ndim - 1)] == 0) >= shortest:  # a glance settles most streams
+    if np.count_nonzero(stream[(0,) * (stream.ndim - 1)] == 0) >= shortest:  # a quick test on one row
         silent = np.asarray(~stream.any(axis=tuple(range(stream.ndim - 1))))
         for start, stop in runs(silent, shortest):
             found[start:stop] = True
@@ -18,13 +21,13 @@ def gaps(stream: Array, shortest: int) -> Array:
 
 
 def without(stream: Array, unwanted: Array) -> Array:
-    """The other items, laid out in memory as the stream is."""
+    """The stream without the `unwanted` items, in the same memory layout."""
     kept = np.empty_like(stream[..., : np.count_nonzero(~unwanted)])
     kept[...] = stream[..., ~unwanted]
     return kept
 
 
-def solved_around(silent: Array, solve: Callable[..., Array], *streams: Array) -> Array:
+def solve_without_silence(silent: Array, solve: Callable[..., Array], *streams: Array) -> Array:
     """Solve with the `silent` items cut out, and put silence back in their place."""
     found = solve(*(without(stream, silent) for stream in streams))
     result = np.zeros_like(found, shape=(*found.shape[:-1], len(silent)))

@@ -1,4 +1,4 @@
-"""How alike separated sources still are, which needs no reference."""
+"""Envelope correlation: a measure of how alike separated sources still are, which needs no reference."""
 
 import numpy as np
 
@@ -13,17 +13,17 @@ class EnvelopeCorrelation:
         self._frames = 0
 
     def add(self, spectra: Spectra) -> None:
-        sizes = np.abs(spectra.swapaxes(1, 2)).astype(np.float64)
-        self._sums += sizes.sum(axis=1)
-        self._products += np.einsum("itf,jtf->ijf", sizes, sizes)
-        self._frames += int(sizes.any(axis=(0, 2)).sum())  # a shared silence is no likeness
+        magnitudes = np.abs(spectra.swapaxes(1, 2)).astype(np.float64)
+        self._sums += magnitudes.sum(axis=1)
+        self._products += np.einsum("itf,jtf->ijf", magnitudes, magnitudes)
+        self._frames += int(magnitudes.any(axis=(0, 2)).sum())  # silent frames do not count
 
-    def greatest(self) -> float:
-        """Of the pair that is most alike."""
+    def maximum(self) -> float:
+        """The correlation of the two sources that are most alike."""
         covariances = self._products - self._sums * self._sums[:, None] / max(self._frames, 1)
         variances = np.einsum("kkf->kf", covariances).clip(0)
         levels = variances.sum(axis=0)
-        votes = levels / (levels + 0.02 * levels.mean() + 1e-300)
+        weights = levels / (levels + 0.02 * levels.mean() + 1e-300)
         correlations = covariances / (np.sqrt(variances) * np.sqrt(variances[:, None]) + 1e-300)
-        pairs = np.triu(correlations @ votes / (votes.sum() + 1e-300), 1)
+        pairs = np.triu(correlations @ weights / (weights.sum() + 1e-300), 1)
         return float(pairs.max())

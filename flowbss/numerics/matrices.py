@@ -1,4 +1,7 @@
-"""Algebra on one small matrix for each bin. The bins come last, so NumPy's loops are long."""
+"""Linear algebra on one small matrix for each bin, shaped (row, column, bin).
+
+The bins come last, so that NumPy's inner loops are long.
+"""
 
 import numpy as np
 
@@ -6,7 +9,7 @@ from flowbss.arrays import Array, Matrices
 from flowbss.threads import share
 
 BINS_AT_ONCE = 64  # with 64 channels, all bins in double precision would take most of a gigabyte
-_CHEQUER = np.array([[1, -1], [-1, 1]], np.float32)[:, :, None]
+_COFACTOR_SIGNS = np.array([[1, -1], [-1, 1]], np.float32)[:, :, None]
 
 
 def identity(size: int, bins: int) -> Matrices:
@@ -46,9 +49,9 @@ def orthonormal(matrices: Matrices) -> Matrices:
     if len(matrices) == 2:
         # For W = U diag(s₁, s₂) Vᴴ, this adds U diag(s₂, s₁) Vᴴ.
         (a, b), (c, d) = matrices
-        turn = np.sign(a * d - b * c)
-        turn[turn == 0] = 1
-        matrices = matrices + turn * (matrices[::-1, ::-1].conj() * _CHEQUER)
+        phase = np.sign(a * d - b * c)
+        phase[phase == 0] = 1
+        matrices = matrices + phase * (matrices[::-1, ::-1].conj() * _COFACTOR_SIGNS)
     norms = row_norms(matrices)
     unitary = matrices * (1 / norms)
     return unitary if norms.min() > 1e-12 else np.where(norms > 1e-12, unitary, identity(len(matrices), 1))
@@ -60,8 +63,8 @@ def principal_axes(covariances: Matrices, count: int) -> tuple[Array, Array]:
         (a, b), (_, d) = covariances.astype(np.complex128)
         middle, gap = (a.real + d.real) / 2, (a.real - d.real) / 2
         radius, angle = np.hypot(gap, np.abs(b)), np.arctan2(np.abs(b), gap) / 2
-        turn = np.exp(-1j * np.angle(b))
-        vectors = np.array([[np.cos(angle), -np.sin(angle)], [turn * np.sin(angle), turn * np.cos(angle)]])
+        phase = np.exp(-1j * np.angle(b))
+        vectors = np.array([[np.cos(angle), -np.sin(angle)], [phase * np.sin(angle), phase * np.cos(angle)]])
         values = np.stack([middle + radius, middle - radius], axis=1)
         return values[:, :count], np.moveaxis(vectors[:, :count], -1, 0)
     size, _, bins = covariances.shape

@@ -6,7 +6,7 @@ from flowbss.arrays import Array
 
 
 def local_sum(values: Array) -> Array:
-    """Over three frames and three bins of (..., frame, bin); the outer bins count half."""
+    """The sum over 3 frames × 3 bins around each point of (..., frame, bin). The centre bin counts twice."""
     frames = values.copy()
     frames[..., 1:, :] += values[..., :-1, :]
     frames[..., :-1, :] += values[..., 1:, :]
@@ -16,8 +16,11 @@ def local_sum(values: Array) -> Array:
     return both
 
 
-def band_sum(values: Array, reach: int) -> Array:
-    """Over the bins within `reach`, on the last axis. It subtracts, so values must be of like size."""
+def band_sum(values: Array, half_width: int) -> Array:
+    """The moving sum along the last axis, over `half_width` bins on either side.
+
+    It takes differences of a cumulative sum, so it is accurate only for values of similar size.
+    """
     bins = values.shape[-1]
-    running = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(reach + 1, reach)]).cumsum(axis=-1)
-    return running[..., 2 * reach + 1 :] - running[..., :bins]
+    running = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(half_width + 1, half_width)]).cumsum(axis=-1)
+    return running[..., 2 * half_width + 1 :] - running[..., :bins]

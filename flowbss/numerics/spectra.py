@@ -1,4 +1,7 @@
-"""Steps on whole spectra that every method takes. Results lie frame by frame, as the kernels read them."""
+"""Operations on whole (channel, bin, frame) spectra.
+
+In memory, results have the bins of one frame adjacent, which is the layout that the kernels read.
+"""
 
 import numpy as np
 
@@ -26,14 +29,14 @@ def apply_filters(filters: Matrices, spectra: Spectra) -> Spectra:
 
 
 def powers(spectra: Spectra) -> Array:
-    """(source, frame, bin), against the loudest point's, so that any level stays within float32."""
-    sizes = np.abs(spectra.swapaxes(1, 2), order="C")
-    sizes *= 1 / max(float(sizes.max()), 1e-30)
-    return np.square(sizes, out=sizes)
+    """Power spectrograms (source, frame, bin), scaled to a peak of one so that any level fits float32."""
+    magnitudes = np.abs(spectra.swapaxes(1, 2), order="C")
+    magnitudes *= 1 / max(float(magnitudes.max()), 1e-30)
+    return np.square(magnitudes, out=magnitudes)
 
 
 def reorder(sources: Spectra, order: Array) -> Spectra:
-    """`order` is (bin, output): which of the bin's sources goes to each output."""
+    """Permute the sources in each bin. `order` is (bin, output): the source that goes to each output."""
     frames = sources.swapaxes(1, 2)
     out = np.array(frames, order="C")
     for output in range(len(out)):

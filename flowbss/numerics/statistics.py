@@ -1,4 +1,4 @@
-"""Sums over frames, and the local source model, which several methods share."""
+"""Correlations over frames, least-squares filters, and the source model that is local in frequency."""
 
 import numpy as np
 
@@ -9,14 +9,20 @@ from flowbss.numerics.spectra import by_frame
 
 
 def correlations(left: Spectra, right: Spectra, gain: float = 1) -> Matrices:
-    """The sum over frames of left rightᴴ, with both multiplied by `gain` first."""
+    """The cross-correlation in each bin, (left, right, bin): the sum over frames of left rightᴴ.
+
+    Both are multiplied by `gain` first, which can keep the products within float32's range.
+    """
     out = np.zeros((len(left), len(right), left.shape[1]), np.complex64)
     points.correlate(by_frame(left), by_frame(right), float(gain), out)
     return out
 
 
 def regression(targets: Spectra, inputs: Spectra) -> Matrices:
-    """The filters that make `inputs` most like `targets`. Both are of a level near one."""
+    """The least-squares filters (target, input, bin) that predict `targets` from `inputs`.
+
+    Both must be scaled to a level near one.
+    """
     products = stacked(correlations(inputs, inputs))
     loading = 1e-6 * np.einsum("fmm->f", products).real / len(inputs) + 1e-20
     products += loading[:, None, None] * np.eye(len(inputs))
@@ -25,11 +31,12 @@ def regression(targets: Spectra, inputs: Spectra) -> Matrices:
     )
 
 
-def local_weights(powers: Array, reach: int, floor: float) -> Array:
-    """Inverse variances (source, frame, bin), for a model that is local in frequency.
+def local_weights(powers: Array, half_width: int, floor: float) -> Array:
+    """Inverse variances for a source model that is local in frequency. All arrays are (source, frame, bin).
 
-    A point's variance is its source's power against that bin's mean, averaged over the bins within `reach`.
+    A point's variance is its power divided by the source's mean power in that bin, averaged over `half_width`
+    bins on either side, plus `floor`.
     """
     out = np.empty_like(powers)
-    points.inverse_variances(powers, 1 / (powers.mean(axis=1) + 1e-30), reach, float(floor), out)
+    points.inverse_variances(powers, 1 / (powers.mean(axis=1) + 1e-30), half_width, float(floor), out)
     return out

@@ -5,19 +5,21 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from flowbss.arrays import Array
-from flowbss.numerics.digital_silence import gaps, solved_around, without
+from flowbss.numerics.digital_silence import silent_runs, solve_without_silence, without
 
 
 class Windows:
     """Cuts streams into overlapping windows, has each solved, and cross-fades the results.
 
-    Window k gives the items from k × size on. It is solved with up to `history` earlier items, and with
-    `overlap` later ones, over which it fades into the next. A short last window reaches further back, so
-    that it learns from as much as the others. `solve(*windows)` returns one item for each that it is given.
-    Knowing the `expected` number of items saves keeping a window for that reach all along.
+    Window k gives the items (samples or frames) from k × size on. It is solved with up to `history` earlier
+    items, and with `overlap` later ones, over which it fades into the next. `solve(*windows)` returns one
+    item for each that it is given.
+
+    A short last window reaches further back, so that it learns from as much as the others. If the `expected`
+    number of items is given, the past that this needs is kept only near the end.
 
     Long digital silence in the first stream is cut out of a window before it is solved. A window that would
-    begin with it begins at the next sound instead, so that it does not learn from a scrap.
+    begin with it begins at the next sound instead, so that it has enough sound to learn from.
     """
 
     def __init__(
@@ -34,7 +36,7 @@ class Windows:
 
     @property
     def _size(self) -> int:
-        """Rounded window by window, so that nodes with different frames keep their seams together."""
+        """Rounded window by window, so that window boundaries agree between nodes with different hops."""
         return round((self._solved + 1) * self._exact_size) - round(self._solved * self._exact_size)
 
     def push(self, *blocks: Array) -> Array | None:
@@ -53,8 +55,8 @@ class Windows:
             self._solved += 1
             far_from_end = (self._solved + 1) * self._exact_size + self._overlap + 1 < self._expected
             sounding = self._streams()[0][..., self._given : stop].any()  # or the end may follow the silence
-            reach = 0 if far_from_end and sounding else self._size
-            self._forget(max(0, self._given - self._history - reach))
+            look_back = 0 if far_from_end and sounding else self._size
+            self._forget(max(0, self._given - self._history - look_back))
         return _joined(results)
 
     def flush(self) -> Array | None:
@@ -64,7 +66,7 @@ class Windows:
         return _joined([silence, self._solve_up_to(self._held) if self._held > self._given else None])
 
     def _streams(self) -> tuple[Array, ...]:
-        """All that is held, joined in arrays of our own."""
+        """All held blocks, joined into one writable array for each stream."""
         if len(self._blocks) > 1 or not self._blocks[0][0].flags.writeable:
             self._blocks = [
                 tuple(np.concatenate(parts, axis=-1) for parts in zip(*self._blocks, strict=True))
@@ -74,7 +76,7 @@ class Windows:
     def _skip_silence(self, stop: int) -> Array | None:
         """The result for the silence with which the next window would begin, if that is long."""
         streams = self._streams()
-        silent = gaps(streams[0][..., :stop], self._shortest_gap)
+        silent = silent_runs(streams[0][..., :stop], self._shortest_gap)
         count = int(np.append(silent[self._given :], False).argmin())
         if count < max(1, self._overlap):
             return None
@@ -90,9 +92,11 @@ class Windows:
     def _solve_up_to(self, stop: int) -> Array:
         start = max(0, stop - self._overlap - self._size - self._history)
         windows = [stream[..., start:stop] for stream in self._streams()]
-        silent = gaps(windows[0], self._shortest_gap)
+        silent = silent_runs(windows[0], self._shortest_gap)
         worth_cutting = silent.any() and np.count_nonzero(~silent) > self._overlap
-        result = solved_around(silent, self._solve, *windows) if worth_cutting else self._solve(*windows)
+        result = (
+            solve_without_silence(silent, self._solve, *windows) if worth_cutting else self._solve(*windows)
+        )
         return self._faded(result[..., self._given - start :])
 
     def _faded(self, result: Array) -> Array:

@@ -27,7 +27,7 @@ class ChannelScreen:
             flaws = survey.flaws()
             dead = [channel for channel, flaw in flaws.items() if flaw.kind == "dead"]
             if len(window) - len(flaws) >= self._needed:
-                self._dead = dead if survey.lively or len(dead) >= len(self._dead) else self._dead
+                self._dead = dead if survey.fluctuating or len(dead) >= len(self._dead) else self._dead
                 self.warn_of(flaws)
         live = min(set(range(len(window))) - set(self._dead))
         return window[[live if channel in self._dead else channel for channel in range(len(window))]]

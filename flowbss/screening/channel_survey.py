@@ -40,6 +40,8 @@ class ChannelSurvey(Survey):
         self._products += audio @ audio.T + self.samples * share * shift @ shift.T
         self._offsets += share * shift
         self.samples += audio.shape[1]
-        for channel, left in enumerate(self._left()):
-            if channel and COPY < left[twin := int(left[:channel].argmin())] < CODED:
-                self._incoherent[twin, channel] += incoherent_energies(audio[[twin, channel]], self._frame)
+        for channel, residual in enumerate(self._residuals()):
+            if channel and COPY < residual[original := int(residual[:channel].argmin())] < CODED:
+                self._incoherent[original, channel] += incoherent_energies(
+                    audio[[original, channel]], self._frame
+                )

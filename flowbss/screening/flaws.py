@@ -9,7 +9,7 @@ from flowbss.arrays import Array
 from flowbss.screening.incoherence import PATCHES
 from flowbss.screening.level_spread import LevelSpread
 
-STEADY, LIVELY = 6, 12  # dB by which a level swings
+STEADY, FLUCTUATING = 6, 12  # dB by which a level swings
 ROUNDING = 1e-11  # what float32 makes of a constant
 # A channel's power against the loudest one's. It is dead below the first, below the second if it is
 # steady, and below the third if the loudest is lively as well.
@@ -36,7 +36,7 @@ class Survey:
         self._spread = LevelSpread(channels, block)
         self._incoherent: dict[tuple[int, int], Array] = defaultdict(lambda: np.zeros(len(PATCHES)))
 
-    def _left(self) -> Array:
+    def _residuals(self) -> Array:
         """For each pair, the share of one channel's power that the other does not explain."""
         sizes = np.sqrt(np.diag(self._products)) + 1e-150
         return 1 - (self._products / sizes / sizes[:, None]) ** 2
@@ -46,19 +46,19 @@ class Survey:
         return not self._products.any() and not self._offsets.any()
 
     @property
-    def lively(self) -> bool:
+    def fluctuating(self) -> bool:
         """Whether the loudest channel rises and falls, as it does while anybody speaks."""
-        return bool(self._spread.decibels()[np.diag(self._products).argmax()] > LIVELY)
+        return bool(self._spread.decibels()[np.diag(self._products).argmax()] > FLUCTUATING)
 
     def flaws(self) -> dict[int, Flaw]:
         """By channel, counted from 0. Of two copies, the later one has the flaw."""
-        lively, left = self.lively, self._left()
+        fluctuating, residual = self.fluctuating, self._residuals()
         flaws: dict[int, Flaw] = {}
         kept: list[int] = []
         for channel, spread in enumerate(self._spread.decibels()):
             flaw = (
-                self._dead(channel, (HISS if lively else DITHER) if spread < STEADY else 0)
-                or self._copy(channel, left[channel], CODED if lively else ROUNDED, flaws)
+                self._dead(channel, (HISS if fluctuating else DITHER) if spread < STEADY else 0)
+                or self._copy(channel, residual[channel], CODED if fluctuating else ROUNDED, flaws)
                 or self._mix(channel, kept)
             )
             if flaw:
@@ -76,16 +76,16 @@ class Survey:
             return Flaw("dead", f"channel {channel + 1} holds only faint noise")
         return None
 
-    def _copy(self, channel: int, left: Array, near: float, flaws: dict[int, Flaw]) -> Flaw | None:
+    def _copy(self, channel: int, residual: Array, near: float, flaws: dict[int, Flaw]) -> Flaw | None:
         power = self._products[channel, channel]
-        for twin in np.flatnonzero(left[:channel] < near).tolist():
-            exact, noise = left[twin] < COPY, np.min(self._incoherent.get((twin, channel), 0))
-            alive = twin not in flaws or flaws[twin].kind != "dead"
-            if alive and (exact or noise > INCOHERENT * left[twin] * power):
-                same = abs(self._products[twin, channel] / power - 1) < 1e-6 + 2 * left[twin]
+        for original in np.flatnonzero(residual[:channel] < near).tolist():
+            exact, noise = residual[original] < COPY, np.min(self._incoherent.get((original, channel), 0))
+            alive = original not in flaws or flaws[original].kind != "dead"
+            if alive and (exact or noise > INCOHERENT * residual[original] * power):
+                same = abs(self._products[original, channel] / power - 1) < 1e-6 + 2 * residual[original]
                 relation = "identical" if same else "scaled copies of each other"
                 remark = "" if exact else " but for noise"
-                return Flaw("copy", f"channels {twin + 1} and {channel + 1} are {relation}{remark}")
+                return Flaw("copy", f"channels {original + 1} and {channel + 1} are {relation}{remark}")
         return None
 
     def _mix(self, channel: int, kept: list[int]) -> Flaw | None:

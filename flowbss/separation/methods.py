@@ -37,7 +37,7 @@ def _only(spectra: Spectra, keep: Array) -> Spectra:
     return (frames if keep.all() else frames.compress(keep, axis=1)).swapaxes(1, 2)
 
 
-def _started(spectra: Spectra, settings: Settings, start: Matrices | None) -> Demixer:
+def _initial_demixer(spectra: Spectra, settings: Settings, start: Matrices | None) -> Demixer:
     sources = min(settings.sources, len(spectra))
     channels = len(spectra) if settings.method in USE_SPARE_CHANNELS else sources
     demixer = Demixer(spectra, sources, size=components_kept(channels, spectra.shape[2], sources))
@@ -59,7 +59,7 @@ def learn(
 ) -> tuple[Matrices, list[float]]:
     """A linear method's (source, microphone, bin) filters for spectra with no silent frame, and the cost
     after each iteration."""
-    demixer = _started(spectra, settings, start)
+    demixer = _initial_demixer(spectra, settings, start)
     costs = settings.until_converged(LINEAR[settings.method](demixer, settings))
     if settings.method == "ComplexICA":
         refine(demixer, settings.refinements)
@@ -96,9 +96,9 @@ def _useful_channels(mixture: Spectra, keep: Array, needed: int) -> list[int]:
 def _solve(
     mixture: Spectra, keep: Array, settings: Settings, start: Matrices | None
 ) -> tuple[Spectra, Matrices, list[float]]:
-    evidence = _only(mixture, keep)
+    sounding = _only(mixture, keep)
     if settings.method in LINEAR:
-        filters, costs = learn(evidence, settings, start)
+        filters, costs = learn(sounding, settings, start)
         return apply_filters(filters, mixture), filters, costs
-    model = FastMNMF(evidence, _started(evidence, settings, start), settings)
+    model = FastMNMF(sounding, _initial_demixer(sounding, settings, start), settings)
     return model.sources(mixture, keep), model.filters[: settings.sources], model.costs

@@ -36,9 +36,9 @@ class ClipRepairer(Windowed):
 
     def warm_up(self) -> None:
         noise = np.random.default_rng(0).laplace(size=(self.input_formats[0].channels, 512))
-        marks = np.trunc(noise.clip(-3, 3) / 3).astype(np.int8)
+        clip_mask = np.trunc(noise.clip(-3, 3) / 3).astype(np.int8)
         with warnings.catch_warnings(action="ignore"):
-            self.repairer()(noise.clip(-3, 3).astype(np.float32), marks, Troubles())
+            self.repairer()(noise.clip(-3, 3).astype(np.float32), clip_mask, Troubles())
 
     def solver(self) -> Callable[[Audio, Array], Audio]:
         self._finder = ClipFinder(self.LEVEL, -self.NEGATIVE_LEVEL if self.NEGATIVE_LEVEL else self.LEVEL)
@@ -53,13 +53,15 @@ class ClipRepairer(Windowed):
 
     def _solve(self, audio: Audio, positions: Array) -> Audio:
         """The last window reaches back over what is done. That helps to find the limits, and no more."""
-        marks = self._finder.marks(audio)
+        clip_mask = self._finder.clip_mask(audio)
         new = int(np.searchsorted(positions, self._done))
-        self._clipped += int(np.count_nonzero(marks[:, new:]))
+        self._clipped += int(np.count_nonzero(clip_mask[:, new:]))
         self._done = max(self._done, int(positions[-1]) + 1)
         start = max(0, new - 2 * self._overlap)
         self._troubles.positions = positions[start:]
-        return np.pad(self._repair(audio[:, start:], marks[:, start:], self._troubles), ((0, 0), (start, 0)))
+        return np.pad(
+            self._repair(audio[:, start:], clip_mask[:, start:], self._troubles), ((0, 0), (start, 0))
+        )
 
     def flush(self) -> Array | None:
         rest, given = super().flush(), self.input_formats[0]

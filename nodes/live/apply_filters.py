@@ -9,7 +9,7 @@ from flowbss.engine.node import Node
 from flowbss.engine.parameters import parameter
 from flowbss.errors import InputError
 from flowbss.screening.offsets import OffsetFollower
-from flowbss.separation.live.convolution import Convolver, passing
+from flowbss.separation.live.convolution import Convolver, pass_through
 
 
 class ApplyFilters(Node):
@@ -40,7 +40,7 @@ class ApplyFilters(Node):
     def open(self) -> None:
         format = self._format
         fade = min(max(1, round(self.FADE * format.rate)), format.period)
-        self._convolver = Convolver(passing(*format.shape, format.ahead), format.ahead, fade)
+        self._convolver = Convolver(pass_through(*format.shape, format.ahead), format.ahead, fade)
         self._follower = OffsetFollower(format.microphones, format.rate)
         self._waiting: deque[Array] = deque()
         self._position, self._due = 0, format.period

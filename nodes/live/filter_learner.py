@@ -15,12 +15,12 @@ from flowbss.limits import LONGEST_FRAME, MOST_SOURCES
 from flowbss.screening.channel_screen import ChannelScreen
 from flowbss.screening.channel_survey import ChannelSurvey
 from flowbss.screening.diagnosis import require_channels, require_distinct, require_length
-from flowbss.separation.live.convolution import passing
+from flowbss.separation.live.convolution import pass_through
 from flowbss.transforms.frames import fast_length
 
 from ..base.memory import require_room
 
-EAGER = 8  # periods at the start in each of which it learns; after that in every other
+STARTUP_PERIODS = 8  # periods at the start in each of which it learns; after that in every other
 
 
 class FilterLearner(Node):
@@ -87,9 +87,9 @@ class FilterLearner(Node):
                 np.random.default_rng(0).random((format.microphones, format.rate), np.float32) - 0.5
             )
         self._learner, self._worker = OnlineLearner(*settings), ThreadPoolExecutor(1, "flowbss-learner")
-        self._filters = passing(*format.shape, format.ahead)
+        self._filters = pass_through(*format.shape, format.ahead)
         self._job: Future[Array | None] | None = None
-        self._news: list[Audio] = []
+        self._new_audio: list[Audio] = []
         self._position, self._heard = 0, False
         self._trouble: str | None = None
         self._survey = ChannelSurvey(format.microphones, format.rate) if self.pace == "file" else None
@@ -107,24 +107,24 @@ class FilterLearner(Node):
         period, sent = self._format.period, []
         while audio.shape[1]:
             piece, audio = np.split(audio, [period - self._position % period], axis=1)
-            self._news.append(piece)
+            self._new_audio.append(piece)
             self._position += piece.shape[1]
             if self._position % period == 0:
-                self._turn(self._position // period)
+                self._end_period(self._position // period)
                 sent.append(self._filters)
         return np.stack(sent, axis=-1) if sent else None
 
-    def _turn(self, number: int) -> None:
+    def _end_period(self, number: int) -> None:
         """Collect the last job, and start the next."""
         if self._job and (self.pace != "device" or self._job.done()):
             self._collect(self._job)
             self._job = None
-        news = np.concatenate(self._news, axis=1)[:, -self._given.items(self.MEMORY) :]
-        self._news, self._heard = [news], self._heard or bool(news.any())
-        if number == EAGER and not self._heard:
+        new_audio = np.concatenate(self._new_audio, axis=1)[:, -self._given.items(self.MEMORY) :]
+        self._new_audio, self._heard = [new_audio], self._heard or bool(new_audio.any())
+        if number == STARTUP_PERIODS and not self._heard:
             self._warn(f"{self._given.origin} has given only digital silence so far. Is it muted?")
-        if self._worker and not self._job and (number <= EAGER or number % 2 == 0):
-            self._job, self._news = self._worker.submit(self._learner.learn, news), []
+        if self._worker and not self._job and (number <= STARTUP_PERIODS or number % 2 == 0):
+            self._job, self._new_audio = self._worker.submit(self._learner.learn, new_audio), []
 
     def _collect(self, job: "Future[Array | None]") -> None:
         try:
@@ -149,7 +149,7 @@ class FilterLearner(Node):
             require_distinct(self._survey, format.channels, format.origin)
             if self._trouble:
                 warn(self._trouble)
-        elif self._position and not (self._heard or any(piece.any() for piece in self._news)):
+        elif self._position and not (self._heard or any(piece.any() for piece in self._new_audio)):
             self._warn(f"{format.origin} gave only digital silence. Was it muted?")
 
     def close(self) -> None:

@@ -50,12 +50,12 @@ class NMF(Windowed):
         return components
 
     def solver(self) -> Callable[[Array], Array]:
-        from flowbss.separation.music.components import ComponentTracker, NMFSettings
+        from flowbss.separation.music.components import NMFSettings, WindowedNMF
 
         settings = NMFSettings(
             self.COMPONENTS, self.BROADBAND_SHARE, self.BETA, self.MAX_ITERATION, self.SEED
         )
-        return ComponentTracker(settings, self._bands, self._given.seconds(1)).decompose
+        return WindowedNMF(settings, self._bands, self._given.seconds(1)).decompose
 
     def warm_up(self) -> None:
         self.solver()(np.ones((len(self._bands.widths), FEWEST_ITEMS)))

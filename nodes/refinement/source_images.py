@@ -28,9 +28,9 @@ class SourceImages(Windowed):
                 f"{sources.channels} sources at {mixture.channels} microphones are more than the "
                 f"{MOST_CHANNELS} channels that flowbss takes.\nChoose microphones with --channels."
             )
-        heard = sources.with_channels(channels, width=mixture.channels) if self.ENABLED else sources
-        self.plan(heard, "SEPARATION_TIME_LENGTH")
-        return heard
+        per_source = sources.with_channels(channels, width=mixture.channels) if self.ENABLED else sources
+        self.plan(per_source, "SEPARATION_TIME_LENGTH")
+        return per_source
 
     def solver(self) -> Callable[[Audio, Audio], Audio]:
         from flowbss.separation.refinement.source_images import images

@@ -34,16 +34,16 @@ class Declipper(ClipRepairer):
     def repairer(self) -> Repair:
         return self._restore
 
-    def _restore(self, audio: Audio, marks: Array, troubles: Troubles) -> Audio:
-        if not marks.any():
+    def _restore(self, audio: Audio, clip_mask: Array, troubles: Troubles) -> Audio:
+        if not clip_mask.any():
             return audio
         if self.METHOD == "Sequential":
             from flowbss.declipping.pursuit import declip_channels
 
-            return declip_channels(audio, marks, self.FRAME, troubles)
+            return declip_channels(audio, clip_mask, self.FRAME, troubles)
         from flowbss.declipping.repair import declip
 
-        return declip(audio, marks, self._given.rate, self.ITERATIONS, troubles)
+        return declip(audio, clip_mask, self._given.rate, self.ITERATIONS, troubles)
 
     def process(self, *blocks: Array) -> Array | None:
         return super().process(*blocks) if self.ENABLED else blocks[0]

@@ -16,13 +16,13 @@ class SeparationCheck(Node):
     )
 
     def negotiate(self, given: SpectrumFormat) -> None:
-        self._origin, self._resemblance = given.origin, EnvelopeCorrelation(*given.shape)
+        self._origin, self._envelopes = given.origin, EnvelopeCorrelation(*given.shape)
 
     def process(self, sources: Spectra) -> None:
-        self._resemblance.add(sources)
+        self._envelopes.add(sources)
 
     def flush(self) -> None:
-        if (correlation := self._resemblance.greatest()) > self.THRESHOLD:
+        if (correlation := self._envelopes.maximum()) > self.THRESHOLD:
             warn(
                 f"{self._origin}: the results still resemble each other (correlation {correlation:.2f}). "
                 "The room may echo too much, the microphones may be too close together, the talkers may sit "

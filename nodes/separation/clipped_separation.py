@@ -25,16 +25,16 @@ class ClippedSeparation(ClipRepairer, PanSeparator):
     )
 
     def repairer(self) -> Repair:
-        seats, rate = self.seats(), self._given.rate
+        tracker, rate = self.tracker(), self._given.rate
         if self.METHOD == "Practical":
             from flowbss.declipping.panned import separate_clipped
 
-            return lambda audio, marks, troubles: separate_clipped(
-                audio, marks, seats, rate, self.ITERATIONS, troubles
+            return lambda audio, clip_mask, troubles: separate_clipped(
+                audio, clip_mask, tracker, rate, self.ITERATIONS, troubles
             )
-        from flowbss.declipping.thesis import Thesis
+        from flowbss.declipping.thesis import DisjointSeparator
 
         joint, strict = self.METHOD == "Joint", self.DISJOINT == "Strictly"
-        return lambda audio, marks, troubles: Thesis(joint, strict, self.FRAME, troubles).separate(
-            audio, marks, seats
-        )
+        return lambda audio, clip_mask, troubles: DisjointSeparator(
+            joint, strict, self.FRAME, troubles
+        ).separate(audio, clip_mask, tracker)

@@ -31,13 +31,13 @@ class GuidedSeparation(Windowed):
         self.plan(mixture, "SEPARATION_TIME_LENGTH")
         require_matrix_room(mixture, guide.channels)
         spacing = mixture.rate / 2 / (mixture.transform.bins - 1)
-        self._reach = int(self.BANDWIDTH / spacing / 2)
+        self._half_width = int(self.BANDWIDTH / spacing / 2)
         return guide
 
     def solver(self) -> Callable[[Spectra, Spectra], Spectra]:
-        from flowbss.separation.iva.guided import Guided
+        from flowbss.separation.iva.guided import GuidedDemixer
 
-        return Guided(self._reach, self.FLOOR, iterations=0).separate
+        return GuidedDemixer(self._half_width, self.FLOOR, iterations=0).separate
 
 
 class LocalSourceModel(GuidedSeparation):
@@ -52,6 +52,6 @@ class LocalSourceModel(GuidedSeparation):
     ITERATIONS: int = parameter(7, "How often the variances are estimated anew.", least=1, most=1000)
 
     def solver(self) -> Callable[[Spectra, Spectra], Spectra]:
-        from flowbss.separation.iva.guided import Guided
+        from flowbss.separation.iva.guided import GuidedDemixer
 
-        return Guided(self._reach, self.FLOOR, self.ITERATIONS).separate
+        return GuidedDemixer(self._half_width, self.FLOOR, self.ITERATIONS).separate

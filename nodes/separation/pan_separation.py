@@ -7,7 +7,7 @@ from flowbss.engine.length import Seconds
 from flowbss.engine.parameters import parameter
 from flowbss.errors import InputError, warn
 from flowbss.limits import MOST_SOURCES
-from flowbss.separation.panned.stereo_wiener import REACH
+from flowbss.separation.panned.stereo_wiener import HALF_WIDTH
 from flowbss.separation.panned.tracking import PanTracker, separate_panned
 
 from ..base.separator import Separator
@@ -35,7 +35,7 @@ class PanSeparator(Separator):
         self.plan(separated, "SEPARATION_TIME_LENGTH")  # the sources take more memory than the mix
         return separated
 
-    def seats(self) -> PanTracker:
+    def tracker(self) -> PanTracker:
         reference = self.REFERENCE_CHANNEL - 1 if self.REFERENCE_CHANNEL else None
         return PanTracker(self.NUMBER_OF_SOURCE_TO_BE_SEPARATED, reference)
 
@@ -52,14 +52,18 @@ class PanSeparation(PanSeparator):
 
     def solver(self) -> Callable[[Spectra], Spectra]:
         assert isinstance(self._given, SpectrumFormat)
-        self._seats = self.seats()
-        return partial(separate_panned, seats=self._seats, reach=int((self._given.frequencies < REACH).sum()))
+        self._tracker = self.tracker()
+        return partial(
+            separate_panned,
+            tracker=self._tracker,
+            half_width=int((self._given.frequencies < HALF_WIDTH).sum()),
+        )
 
     def flush(self) -> Array | None:
         rest = super().flush()
-        if (found := len(self._seats.angles)) < len(self._seats):
+        if (found := len(self._tracker.angles)) < len(self._tracker):
             warn(
-                f"{self._given.origin}: found only {found} of {len(self._seats)} directions, so some outputs "
+                f"{self._given.origin}: found only {found} of {len(self._tracker)} directions, so some outputs "
                 "hold no source. Ask for fewer sources; for a recording made in a room, use --graph separate."
             )
         return rest

@@ -32,6 +32,6 @@ class PermutationSolver(Windowed):
         return given
 
     def solver(self) -> Callable[..., Spectra]:
-        from flowbss.separation.permutation.by_activity import PermutationTracker
+        from flowbss.separation.permutation.by_activity import PermutationAligner
 
-        return PermutationTracker(self.METHOD, self._frequencies).align
+        return PermutationAligner(self.METHOD, self._frequencies).align

@@ -42,11 +42,11 @@ class SampleICA(Separator):
         raise NotImplementedError
 
     def solver(self) -> Callable[[Audio], Audio]:
-        from flowbss.separation.ica.instantaneous import SampleTracker
+        from flowbss.separation.ica.instantaneous import WindowedICA
 
         sources = self.NUMBER_OF_SOURCE_TO_BE_SEPARATED
         reference = self.REFERENCE_CHANNEL - 1 if self.REFERENCE_CHANNEL else None
-        return SampleTracker(type(self).__name__, self.learner(), sources, reference).separate
+        return WindowedICA(type(self).__name__, self.learner(), sources, reference).separate
 
 
 class FastICA(SampleICA):

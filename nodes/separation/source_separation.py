@@ -78,7 +78,7 @@ class SourceSeparation(Separator):
         return given.with_channels(sources)
 
     def solver(self) -> Callable[[Spectra], Spectra]:
-        from flowbss.separation.tracking import Tracker
+        from flowbss.separation.tracking import WindowedSeparator
 
         settings = Settings(
             self.ITERATION_METHOD,
@@ -92,4 +92,4 @@ class SourceSeparation(Separator):
             bases=self.NUMBER_OF_BASES,
             seed=self.SEED,
         )
-        return Tracker(settings).separate
+        return WindowedSeparator(settings).separate

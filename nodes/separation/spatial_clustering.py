@@ -35,6 +35,6 @@ class SpatialClustering(Separator):
         return given.with_channels(sources)
 
     def solver(self) -> Callable[[Spectra], Spectra]:
-        from flowbss.separation.masks.cacgmm import ClusterTracker
+        from flowbss.separation.masks.cacgmm import WindowedClustering
 
-        return ClusterTracker(self.NUMBER_OF_SOURCE_TO_BE_SEPARATED, self._frequencies).separate
+        return WindowedClustering(self.NUMBER_OF_SOURCE_TO_BE_SEPARATED, self._frequencies).separate

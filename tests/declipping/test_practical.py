@@ -28,12 +28,12 @@ def test_held_notes_are_repaired_at_44_khz():
 @settings(max_examples=10)
 @given(st.floats(0.01, 0.6), st.integers(1, 2), st.integers(3000, 3 * RATE), st.integers(500, 20000))
 def test_only_clipped_samples_change_and_only_outwards(share, channels, samples, packet):
-    audio, marks = clip(voices()[:channels, :samples], share)
+    audio, clip_mask = clip(voices()[:channels, :samples], share)
     level = float(np.abs(audio).max())
     graph = Graph.load("declip").set({"declip.PERIOD": 0.7, "declip.ITERATIONS": 5, "declip.LEVEL": level})
     found = run(graph, audio, packet=packet)
-    assert np.array_equal(found[marks == 0], audio[marks == 0])
-    assert (marks * (found - audio) >= 0).all()
+    assert np.array_equal(found[clip_mask == 0], audio[clip_mask == 0])
+    assert (clip_mask * (found - audio) >= 0).all()
     assert np.array_equal(found, run(graph, audio))
 
 
@@ -55,7 +55,7 @@ def test_a_stretch_with_no_unclipped_sample_is_named_and_left():
 
 def test_a_failing_solver_is_named_and_changes_nothing(monkeypatch):
     monkeypatch.setattr(
-        "flowbss.declipping.repair.shrink", lambda audio, marks, *_: np.where(marks, np.nan, 0)
+        "flowbss.declipping.repair.shrink", lambda audio, clip_mask, *_: np.where(clip_mask, np.nan, 0)
     )
     audio, _ = clip(voices()[:1], 0.05)
     with pytest.warns(FlowbssWarning, match=r"from \d\.\d+ to \d\.\d+ s, the solver failed"):

@@ -70,10 +70,10 @@ def test_joint_beats_sequential_on_sources_that_mostly_overlap(frame):
 
 def test_the_baseline_repairs_a_channel_by_itself():
     clean = sines(1, 1024)
-    audio, marks = clip(clean, 0.3)
+    audio, clip_mask = clip(clean, 0.3)
     found = run(Graph.load("declip").set({"declip.METHOD": "Sequential"}), audio)
     assert sdr(clean, found) > sdr(clean, audio) + 3
-    assert np.array_equal(found[marks == 0], audio[marks == 0])
+    assert np.array_equal(found[clip_mask == 0], audio[clip_mask == 0])
 
 
 def test_without_directions_the_outputs_share_the_mixture():

@@ -43,7 +43,7 @@ def test_recordings_with_nothing_to_separate_by_are_refused(name, spoil, words):
 
 
 @pytest.mark.parametrize("transform", ["MultiFFT", "MultiCQT"])
-def test_the_post_filter_leaves_a_lone_source_alone(transform):
+def test_the_post_filter_leaves_a_single_source_unchanged(transform):
     audio = np.concatenate([noise(1, RATE), 1e-5 * noise(2, RATE, seed=1)])
     found = run(chain({"type": transform}, {"type": "GammatonePostFilter"}, {"type": "Synthesize"}), audio)
     np.testing.assert_allclose(found[0], audio[0], atol=1e-4)

@@ -81,7 +81,7 @@ def test_a_mix_without_echoes_is_separated_all_but_exactly(hiss, least):
 
 
 @pytest.mark.parametrize("voice", [0, 1])
-def test_a_lone_talker_comes_out_whole_on_the_first_output(voice):
+def test_a_single_talker_comes_out_whole_on_the_first_output(voice):
     mixture = in_hall(VOICES[[voice]])[0] + 1e-4 * noise(2, VOICES.shape[1])
     found = flowbss.separate(mixture, RATE)
     np.testing.assert_allclose(found[0], mixture[0], atol=1e-4)
@@ -109,19 +109,19 @@ def test_sources_come_at_the_reference_microphone_or_at_all():
     assert gain(images[:, 2], third, mixture[2:]) > 10
 
 
-def test_talkers_keep_their_outputs_through_a_rest_silence_and_a_change_of_seat():
+def test_talkers_keep_their_outputs_through_a_pause_silence_and_a_change_of_position():
     seconds = np.arange(100 * RATE) / RATE
     first, second = talkers(2, 100)
     second *= (seconds < 14) | (seconds > 48)
-    seats = [
+    placed = [
         in_room(
             np.array([first, second * (seconds < 82), second * (seconds >= 82)]) * np.eye(3)[k][:, None], 2
         )
         for k in range(3)
     ]
     audible = (seconds < 55) | (seconds > 60)
-    mixture = sum(each for each, _ in seats) * audible
-    truth = np.array([seats[0][1][0], seats[1][1][1] + seats[2][1][2]]) * audible
+    mixture = sum(each for each, _ in placed) * audible
+    truth = np.array([placed[0][1][0], placed[1][1][1] + placed[2][1][2]]) * audible
     found = flowbss.separate(mixture, RATE)
     for start in (0, 49, 65, 94):
         part = slice(start * RATE, (start + 5) * RATE)

@@ -84,7 +84,7 @@ def test_a_full_disk_does_not_stop_a_kernel(fresh_kernel, monkeypatch):
 
 def test_with_nowhere_to_cache_a_kernel_runs_and_the_cure_is_named_once(fresh_kernel, monkeypatch, caplog):
     monkeypatch.setattr(caching._CacheLocator, "ensure_cache_path", refuse)
-    compiler._explain_the_wait.cache_clear()
+    compiler._report_missing_cache.cache_clear()
     with caplog.at_level(logging.INFO, "flowbss"):
         assert [fresh_kernel()(1.25) for _ in range(2)] == [2.5, 2.5]
     assert caplog.text.count("NUMBA_CACHE_DIR") == 1

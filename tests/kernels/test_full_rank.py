@@ -17,15 +17,15 @@ def problem(sources, size, bins):
     spatial.pack(packed, spectra, 1.0, 0, len(packed))
     roots = noise(sources, bins, size, 4 * size, seed=1).view(np.complex64).astype(complex)
     plain = roots @ roots.conj().swapaxes(2, 3) + np.eye(size)
-    shapes = np.ascontiguousarray(np.moveaxis(plain, 1, -1), np.complex64)
-    return packed, shapes, noise(sources, FRAMES, bins, seed=2) + 1.1, spectra.T.astype(complex), plain
+    covariances = np.ascontiguousarray(np.moveaxis(plain, 1, -1), np.complex64)
+    return packed, covariances, noise(sources, FRAMES, bins, seed=2) + 1.1, spectra.T.astype(complex), plain
 
 
 @given(*SIZES)
-def test_classify_gives_the_posteriors_of_the_angular_gaussian_density(sources, size, bins):
-    packed, shapes, priors, x, plain = problem(sources, size, bins)
+def test_the_cacgmm_e_step_gives_the_posteriors_of_the_angular_gaussian_density(sources, size, bins):
+    packed, covariances, priors, x, plain = problem(sources, size, bins)
     posteriors, weights = np.empty((2, *priors.shape), np.float32)
-    full_rank.classify(packed, shapes, priors, posteriors, weights, 0, len(packed))
+    full_rank.cacgmm_e_step(packed, covariances, priors, posteriors, weights, 0, len(packed))
 
     determinants = np.linalg.det(plain).real[:, None]
     forms = np.einsum("fti,kfij,ftj->ktf", x.conj(), np.linalg.inv(plain), x).real
@@ -36,20 +36,22 @@ def test_classify_gives_the_posteriors_of_the_angular_gaussian_density(sources, 
 
 
 @given(*SIZES)
-def test_explain_gives_the_statistics_of_the_local_gaussian_model(sources, size, bins):
-    packed, shapes, variances, x, plain = problem(sources, size, bins)
-    solved, slopes = np.empty((size, FRAMES, bins), np.complex64), np.empty_like(shapes)
-    found, expected = np.empty((2, *variances.shape), np.float32)
-    full_rank.explain(packed, shapes, variances, solved, found, expected, slopes, 0, len(packed))
+def test_the_local_gaussian_e_step_gives_the_statistics_of_its_model(sources, size, bins):
+    packed, covariances, variances, x, plain = problem(sources, size, bins)
+    solved, gradients = np.empty((size, FRAMES, bins), np.complex64), np.empty_like(covariances)
+    observed, expected = np.empty((2, *variances.shape), np.float32)
+    full_rank.local_gaussian_e_step(
+        packed, covariances, variances, solved, observed, expected, gradients, 0, len(packed)
+    )
 
     inverse = np.linalg.inv(np.einsum("ktf,kfij->ftij", variances, plain))
     u = np.einsum("ftij,ftj->fti", inverse, x)
     outer = u[..., None] * u[..., None, :].conj()
     np.testing.assert_allclose(solved, u.T, rtol=1e-3, atol=1e-5)
-    np.testing.assert_allclose(found, np.einsum("ftij,kfji->ktf", outer, plain).real, rtol=1e-3)
+    np.testing.assert_allclose(observed, np.einsum("ftij,kfji->ktf", outer, plain).real, rtol=1e-3)
     np.testing.assert_allclose(expected, np.einsum("ftij,kfji->ktf", inverse, plain).real, rtol=1e-3)
-    slope = np.einsum("ktf,ftij->kijf", variances, outer - inverse) / FRAMES
-    np.testing.assert_allclose(slopes, slope, rtol=1e-3, atol=1e-4)
+    gradient = np.einsum("ktf,ftij->kijf", variances, outer - inverse) / FRAMES
+    np.testing.assert_allclose(gradients, gradient, rtol=1e-3, atol=1e-4)
 
 
 @given(*SIZES[1:])

@@ -8,5 +8,7 @@ from flowbss.numerics.assignment import best_order
 
 @given(st.integers(1, 8), st.integers(0, 999))
 def test_the_order_is_the_hungarian_one(count, seed):
-    likeness = np.random.default_rng(seed).normal(size=(3, count, count))
-    assert best_order(likeness).tolist() == [linear_sum_assignment(-each)[1].tolist() for each in likeness]
+    similarity = np.random.default_rng(seed).normal(size=(3, count, count))
+    assert best_order(similarity).tolist() == [
+        linear_sum_assignment(-each)[1].tolist() for each in similarity
+    ]

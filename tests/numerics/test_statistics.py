@@ -10,10 +10,10 @@ from flowbss.numerics.statistics import correlations, local_weights, regression
 
 
 @given(st.integers(1, 70), st.integers(0, 20))
-def test_local_weights_are_inverse_running_means(bins, reach):
+def test_local_weights_are_inverse_running_means(bins, half_width):
     powers = noise(2, 9, bins) ** 2
-    means = uniform_filter1d(powers / powers.mean(axis=1, keepdims=True), 2 * reach + 1, mode="constant")
-    np.testing.assert_allclose(local_weights(powers, reach, 0.01), 1 / (means + 0.01), rtol=1e-4)
+    means = uniform_filter1d(powers / powers.mean(axis=1, keepdims=True), 2 * half_width + 1, mode="constant")
+    np.testing.assert_allclose(local_weights(powers, half_width, 0.01), 1 / (means + 0.01), rtol=1e-4)
 
 
 def test_regression_finds_the_filters_that_were_applied():

@@ -1,4 +1,4 @@
-"""The spatial half of every per-bin method: whitened spectra, and the filters being learned on them."""
+"""The spatial model of the frequency-domain methods: whitened spectra and a demixing matrix for each bin."""
 
 import math
 from collections.abc import Callable
@@ -27,9 +27,10 @@ WEAKEST_DIRECTION = 1e-7  # of a bin's strongest; float32 resolves no less
 
 
 class Demixer:
-    """Square filters on the `size` principal components of each bin; the first `sources` rows are sources.
+    """Demixing matrices on the `size` principal components of each bin of (channel, bin, frame) spectra.
 
-    Any further rows model steady background noise (OverIVA: Scheibler and Ono, 2019).
+    `filters` is (size, size, bin), and its first `sources` rows give the sources. Any further rows model
+    stationary background noise (OverIVA: Scheibler and Ono, 2019).
     """
 
     def __init__(self, spectra: Spectra, sources: int, size: int) -> None:
@@ -71,12 +72,14 @@ class Demixer:
         whitening = unstacked((vectors / deviations).conj().swapaxes(1, 2))
         self.each_block(spatial.transform, whitening)
         self._whitening, self._colouring = whitening, unstacked(vectors * deviations)
-        self.votes = bin_weights(level).astype(np.float32)
+        self.bin_weights = bin_weights(level).astype(np.float32)
         """Each bin's weight in a mean over bins."""
 
     def start_from_microphones(self) -> None:
-        """For as many sources as channels. Unlike a principal component, a microphone favours the same
-        talker in most bins."""
+        """Start with each output equal to one microphone. This needs as many sources as channels.
+
+        A microphone favours the same talker in most bins, which a principal component does not.
+        """
         norms = row_norms(self._colouring)
         sizes = np.log(np.linalg.norm(self._colouring, axis=0) / norms[:, 0])  # its columns are orthogonal
         self.replace(self._colouring / norms, sizes.sum(axis=0))
@@ -86,17 +89,17 @@ class Demixer:
         """Take over (source, microphone, bin) filters that were learned on other frames."""
         rows = product(filters, self._colouring / np.abs(self._colouring).max(axis=(0, 1)))
         left, values, right = np.linalg.svd(stacked(rows / row_norms(rows)))
-        # Rows that are nearly alike here are pulled apart, and the background gets what they leave.
+        # Nearly parallel rows are moved apart. The background rows span the orthogonal complement.
         right[:, : self.sources] = (left * values.clip(0.03)[:, None]) @ right[:, : self.sources]
         self.replace(unstacked(right), np.log(values.clip(0.03)).sum(axis=1))
 
     def replace(self, filters: Matrices, log_determinants: Array) -> None:
         self.filters = np.ascontiguousarray(filters, np.complex64)
         self._mixing = self._powers = self._crew = None
-        self.log_determinant = float(self.votes @ log_determinants)
+        self.log_determinant = float(self.bin_weights @ log_determinants)
 
     def decorrelate(self, filters: Matrices) -> None:
-        """Take the nearest filters that give uncorrelated sources of unit power."""
+        """Symmetric decorrelation: take the nearest filters that give uncorrelated sources of unit power."""
         self.replace(orthonormal(filters), np.zeros(self.bins))
 
     @property
@@ -115,7 +118,7 @@ class Demixer:
                 for group in range(first, last):
                     start, stop = self._edges[group : group + 2]
                     spatial.frame_powers(
-                        self._packed, self.filters, self.votes, sums[group], self.stereo, start, stop
+                        self._packed, self.filters, self.bin_weights, sums[group], self.stereo, start, stop
                     )
 
             share(measure, len(sums))
@@ -139,7 +142,7 @@ class Demixer:
         return out
 
     def update(self, weights: Array) -> None:
-        """One round of iterative projection, with (source, frame) inverse variances as `weights`."""
+        """One round of iterative projection (Ono, 2011). `weights` are (source, frame) inverse variances."""
         weights = np.atleast_3d(weights)
         if self._crew is None or self._weights.shape != weights.shape:
             self._weights = np.empty(weights.shape, np.float32)
@@ -148,7 +151,7 @@ class Demixer:
                 self.filters,
                 self.mixing,
                 self._gains,
-                self.votes,
+                self.bin_weights,
                 self._edges,
                 self._sums,
             )
@@ -158,7 +161,7 @@ class Demixer:
         self._weights[...] = weights
         self._crew.round()
         self._powers = self._sums.sum(axis=0)
-        self.log_determinant += float((np.log(self._gains) * self.votes).sum())
+        self.log_determinant += float((np.log(self._gains) * self.bin_weights).sum())
 
     def solve(self, weights: Array, sweeps: int) -> None:
         """Several rounds of iterative projection on the covariances of one set of `weights`."""
@@ -169,20 +172,22 @@ class Demixer:
     def project(self) -> None:
         """One round of iterative projection on the covariances that `weighted` holds."""
         share(partial(spatial.project, self.weighted, self.filters, self.mixing, self._gains), self._blocks)
-        self.log_determinant += float((np.log(self._gains) * self.votes).sum(dtype=np.float64))
+        self.log_determinant += float((np.log(self._gains) * self.bin_weights).sum(dtype=np.float64))
         self._powers = None
 
-    def _heard(self) -> Array:
+    def _reference_gains(self) -> Array:
         """Each source's gain at the first microphone: (source, 1, bin)."""
         return product(self._colouring[:1], self.mixing[:, : self.sources])[0, :, None]
 
     def projected_back(self) -> Matrices:
-        """(source, microphone, bin) filters that give each source as the first microphone heard it."""
-        return self._heard() * product(self.filters[: self.sources], self._whitening)
+        """Projection back: (source, microphone, bin) filters that give each source at the first channel."""
+        return self._reference_gains() * product(self.filters[: self.sources], self._whitening)
 
     def with_unit_determinant(self) -> Matrices:
-        """Filters with |det| = 1 in every bin. Their phase is the first microphone's, or it would jump
-        from window to window."""
+        """(source, microphone, bin) filters with |det| = 1 in every bin.
+
+        Each source takes its phase at the first microphone, so that it does not jump from window to window.
+        """
         filters = product(self.filters[: self.sources], self._whitening)
         sizes = np.exp(np.log(np.linalg.svd(stacked(filters), compute_uv=False) + 1e-30).mean(axis=1))
-        return (np.exp(1j * np.angle(self._heard())) * filters / sizes).astype(np.complex64)
+        return (np.exp(1j * np.angle(self._reference_gains())) * filters / sizes).astype(np.complex64)

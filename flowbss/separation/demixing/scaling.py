@@ -1,16 +1,16 @@
-"""The level and sign that the sources of an instantaneous mixture are given."""
+"""Resolving the scale and sign ambiguity of an instantaneous mixture by projection back."""
 
 import numpy as np
 
 from flowbss.arrays import Array
 from flowbss.errors import warn
 
-UNHEARD = 0.02  # a source's gain in the reference channel, against its gain in all channels
-NOTABLE = 0.01  # of the mixture's power; a fainter source may be noise
+ABSENT_GAIN = 0.02  # a source's gain in the reference channel, relative to the norm of all its gains
+NOTABLE_POWER = 0.01  # of the mixture's power; a fainter source may be noise
 
 
 class SourceScaler:
-    """Scales sources as the `reference` channel holds them, or with None to their power in all channels."""
+    """Scales each source to its level in the `reference` channel, or with None to its total power."""
 
     def __init__(self, reference: int | None) -> None:
         self._reference = reference
@@ -22,18 +22,18 @@ class SourceScaler:
         norms = np.linalg.norm(mixing, axis=0)
         if self._reference is None:
             return norms * self._signs(mixing, norms)
-        heard, powers = mixing[self._reference], powers * norms**2
-        lost = (np.abs(heard) < UNHEARD * norms) & (powers > NOTABLE * powers.sum())
+        reference_gains, powers = mixing[self._reference], powers * norms**2
+        lost = (np.abs(reference_gains) < ABSENT_GAIN * norms) & (powers > NOTABLE_POWER * powers.sum())
         if lost.any() and not self._warned:
             self._warned = True
             warn(
                 f"source {lost.argmax() + 1} is all but absent from channel {self._reference + 1}, so its "
                 "output is nearly silent. Set REFERENCE_CHANNEL to null to get every source at full level."
             )
-        return heard
+        return reference_gains
 
     def _signs(self, mixing: Array, norms: Array) -> Array:
-        """A source that changed sign from one window to the next would cancel itself in the fade."""
+        """Signs that agree with the last window's. A source that flipped would cancel itself in the fade."""
         if self._last is None:
             self._last = np.zeros_like(mixing)
         loudest = mixing[np.abs(mixing).argmax(axis=0), np.arange(len(norms))]

@@ -12,16 +12,16 @@ Scaling = Literal["ProjectionBack", "UnitDeterminant"]
 TOLERANCE = 1e-5
 MOST_BASES = 64
 MOST_COMPONENTS = 8  # time grows with the square of this, and weaker directions hold little but noise
-FRAMES_PER_COMPONENT = 14  # with fewer, a filter uses the spare components to fit chance
+FRAMES_PER_COMPONENT = 14  # with fewer, the filters overfit on the spare components
 
 
 def channels_needed(method: Method, sources: int) -> int:
-    """A linear method needs a channel for each source."""
+    """A linear method needs a channel for each source. FastMNMF needs two at most."""
     return min(sources, 2) if method == "FastMNMF" else sources
 
 
 def components_kept(channels: int, frames: int, sources: int) -> int:
-    """One principal component for each source, and as many spare ones as the frames can tell about."""
+    """How many principal components to keep: one for each source, and more if there are enough frames."""
     return max(sources, min(channels, MOST_COMPONENTS, frames // FRAMES_PER_COMPONENT))
 
 
@@ -39,15 +39,15 @@ class Settings:
     seed: int = 0
 
     def negligible(self, change: float) -> bool:
-        """Whether a change in cost over two iterations is too small to go on for."""
+        """Whether a change in cost over two iterations is small enough to stop."""
         return abs(change) < 2 * self.tolerance * self.sources
 
     def until_converged(self, steps: Iterator[float]) -> list[float]:
-        """Run a method, which yields its cost after each iteration, until that settles. Gives the costs."""
+        """Run a method that yields its cost after each iteration, until it converges. Returns the costs."""
         costs: list[float] = []
         for _, cost in zip(range(self.iterations), steps, strict=False):
             costs.append(cost)
-            # Two steps are compared, since a fixed-point method's cost may stand still as it turns.
+            # Two steps are compared, since a fixed-point method's cost may pause at a turning point.
             if len(costs) > 2 and self.negligible(max(costs[-3:]) - min(costs[-3:])):
                 break
         return costs

@@ -1,4 +1,4 @@
-"""How a source's power varies from frame to frame: the half of IVA that ties the bins together."""
+"""IVA's source models. All bins of a source share one level in each frame, which ties the bins together."""
 
 from abc import ABC, abstractmethod
 
@@ -17,7 +17,7 @@ class SourceModel(ABC):
 
     @abstractmethod
     def weights(self, powers: Array) -> Array:
-        """The slope of the summed contrast in each power."""
+        """The derivative of the summed contrast with respect to each power: (source, frame)."""
 
     def cost(self, demixer: Demixer) -> float:
         """The negative log-likelihood of one time-frequency point, up to a constant."""
@@ -26,6 +26,8 @@ class SourceModel(ABC):
 
 
 class Laplace(SourceModel):
+    """The spherical Laplace model (Kim, Attias, Lee and Lee, 2007)."""
+
     def contrast(self, powers: Array) -> Array:
         return 2 * np.sqrt(powers + FLOOR)
 
@@ -34,8 +36,11 @@ class Laplace(SourceModel):
 
 
 class Gauss(SourceModel):
-    """A variance for each frame. Its floor follows the source's level, or the likelihood would gain
-    without end from cancelling a single frame."""
+    """The time-varying Gaussian model, with one variance for each frame.
+
+    The variance has a floor relative to the source's mean power. Without it, the likelihood would grow
+    without bound as the filters cancel a single frame.
+    """
 
     DEPTH = 1e-3
 

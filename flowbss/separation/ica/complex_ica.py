@@ -22,7 +22,7 @@ def complex_ica(demixer: Demixer, settings: Settings) -> Iterator[float]:
     while True:
         demixer.each_block(newton_step, demixer.filters, kind, stepped, costs, demixer.stereo)
         demixer.decorrelate(stepped)
-        yield float(costs.sum(axis=0) @ demixer.votes)
+        yield float(costs.sum(axis=0) @ demixer.bin_weights)
 
 
 def refine(demixer: Demixer, iterations: int) -> None:

@@ -35,8 +35,10 @@ def log_likelihood(white: Whitened, filters: Array) -> float:
     filters, total = filters.astype(np.float32), 0.0
     samples = white.components.shape[1]
     for start in range(0, samples, BLOCK):
-        sizes = np.abs(filters @ white.components[:, start : start + BLOCK])
-        total += (sizes + np.log1p(np.exp(-2 * np.minimum(sizes, 20)))).sum(dtype=np.float64)  # log 2 cosh
+        magnitudes = np.abs(filters @ white.components[:, start : start + BLOCK])
+        total += (magnitudes + np.log1p(np.exp(-2 * np.minimum(magnitudes, 20)))).sum(
+            dtype=np.float64
+        )  # log 2 cosh
     return np.linalg.slogdet(filters.astype(np.float64))[1] - total / samples
 
 

@@ -15,12 +15,12 @@ Learner = Callable[[Whitened], tuple[Array, bool]]
 """Gives a square (source, component) matrix, and whether it converged."""
 
 
-class SampleTracker:
+class WindowedICA:
     """Solves each window afresh. The output of a source that the window does not hold is silent."""
 
     def __init__(self, name: str, learn: Learner, sources: int, reference: int | None = 0) -> None:
         self._name, self._learn, self._sources = name, learn, sources
-        self._seats, self._scaler = SourceMatcher(), SourceScaler(reference)
+        self._matcher, self._scaler = SourceMatcher(), SourceScaler(reference)
         self._warned = False
 
     def separate(self, mixture: Audio) -> Audio:
@@ -38,7 +38,7 @@ class SampleTracker:
         mixing = np.pad(white.colouring @ np.linalg.inv(unmixing), ((0, 0), resting))
         # Matching uses covariances alone, so one bin with one frame for each source stands for the window.
         levels = np.diag(np.linalg.norm(mixing, axis=0))
-        order = self._seats.assign(mixing[:, None], levels[:, None])[0]
+        order = self._matcher.assign(mixing[:, None], levels[:, None])[0]
         gains = self._scaler.gains(mixing[:, order], np.ones(self._sources))
         # On the mixture as it came, so that the sources share its offset and sum to the reference.
         return (gains[:, None] * filters[order]).astype(np.float32) @ mixture

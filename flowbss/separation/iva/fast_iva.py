@@ -16,8 +16,10 @@ def fast_iva(demixer: Demixer, settings: Settings) -> Iterator[float]:
         filters = demixer.filters
         slopes = LAPLACE.weights(demixer.frame_powers())
         weighted = demixer.covariances(np.concatenate([slopes, -(slopes**3) / 2]))
-        pull, bend = (filters[:, :, None] * weighted.reshape(2, -1, *filters.shape)).sum(axis=2)
-        curvature = (bend * filters.conj()).real.sum(axis=1) * demixer.votes
-        stay = slopes.mean(axis=1, keepdims=True) + curvature
-        demixer.decorrelate(stay[:, None] * filters - pull)
+        gradient, second_derivative = (filters[:, :, None] * weighted.reshape(2, -1, *filters.shape)).sum(
+            axis=2
+        )
+        curvature = (second_derivative * filters.conj()).real.sum(axis=1) * demixer.bin_weights
+        hessian = slopes.mean(axis=1, keepdims=True) + curvature
+        demixer.decorrelate(hessian[:, None] * filters - gradient)
         yield LAPLACE.cost(demixer)

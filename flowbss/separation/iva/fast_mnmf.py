@@ -1,7 +1,8 @@
-"""Fast multichannel NMF, in its second form (Sekiguchi, Bando, Nugraha, Yoshii and Kawahara, 2020).
+"""FastMNMF2: fast multichannel NMF (Sekiguchi, Bando, Nugraha, Yoshii and Kawahara, 2020).
 
-The filters need not separate: they only make the rows uncorrelated. Every source reaches every row, with
-a gain that all bins share, so there may be more sources than rows.
+The filters jointly diagonalise the sources' spatial covariances: they make their outputs, the rows,
+uncorrelated, but need not separate them. Every source reaches every row with a gain that all bins share, so
+there may be more sources than rows.
 """
 
 from collections.abc import Iterator
@@ -14,10 +15,10 @@ from flowbss.numerics.matrices import log_determinants
 from flowbss.numerics.spectra import apply_filters, by_frame
 from flowbss.separation.demixing.demixer import Demixer
 from flowbss.separation.demixing.settings import Settings
-from flowbss.separation.iva.low_rank import LowRank, warm_up
+from flowbss.separation.iva.low_rank import LowRankModel, warm_up
 
 BASES = 8
-LEAK = 0.05  # a source's first gain in the rows of the others
+LEAK = 0.05  # a source's initial gain in the rows of the other sources
 
 
 class FastMNMF:
@@ -27,11 +28,11 @@ class FastMNMF:
         self._settings = settings
         costs = list(warm_up(linear, settings))
         self._demixer = _with_every_row(linear, spectra)
-        envelopes, gains = first_guess(self._demixer.frame_powers(), settings.sources, settings.seed)
-        self._model = LowRank(self._demixer, envelopes, gains, settings.bases or BASES, settings.seed)
+        envelopes, gains = initial_model(self._demixer.frame_powers(), settings.sources, settings.seed)
+        self._model = LowRankModel(self._demixer, envelopes, gains, settings.bases or BASES, settings.seed)
         self.costs = settings.until_converged(chain(costs, self._steps()))
         self.filters: Matrices = self._demixer.projected_back()
-        """They give the rows as the first microphone heard them."""
+        """The diagonalising filters (row, microphone, bin), projected back to the first microphone."""
 
     def _steps(self) -> Iterator[float]:
         while True:
@@ -57,7 +58,7 @@ class FastMNMF:
 
 
 def _with_every_row(linear: Demixer, spectra: Spectra) -> Demixer:
-    """A demixer with the same filters, in which no row is mere background."""
+    """A demixer with the same filters that treats every row as a source, and none as background noise."""
     if linear.sources == linear.size:
         return linear
     demixer = Demixer(spectra, linear.size, linear.size)
@@ -65,8 +66,8 @@ def _with_every_row(linear: Demixer, spectra: Spectra) -> Demixer:
     return demixer
 
 
-def first_guess(powers: Array, sources: int, seed: int) -> tuple[Array, Array]:
-    """Envelopes (source, frame) and gains (source, row), from the rows' (row, frame) powers."""
+def initial_model(powers: Array, sources: int, seed: int) -> tuple[Array, Array]:
+    """Initial envelopes (source, frame) and gains (source, row), from the rows' (row, frame) powers."""
     rows = len(powers)
     gains = np.full((sources, rows), LEAK)
     np.fill_diagonal(gains, 1)

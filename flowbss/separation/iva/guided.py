@@ -1,4 +1,4 @@
-"""Demixing filters from a rough estimate of the sources, which tells when and where each one sounds."""
+"""Guided demixing: iterative projection (Ono, 2011) with source variances from a rough estimate."""
 
 from dataclasses import dataclass, field
 
@@ -15,14 +15,18 @@ SWEEPS = 5  # of iterative projection on one set of covariances, which costs nex
 
 
 @dataclass
-class Guided:
-    """With no `iterations` the guide's variances are held, so long frames cannot overfit. Each iteration
-    takes the variances from the sources themselves, which may carry a bin over to another order."""
+class GuidedDemixer:
+    """Separates (channel, bin, frame) spectra, given a (source, bin, frame) guide.
 
-    reach: int
+    With no `iterations`, the guide's variances stay fixed, so that long frames cannot overfit. Each iteration
+    re-estimates the variances from the outputs, which may permute the sources in some bins. `half_width` and
+    `floor` are those of `local_weights`.
+    """
+
+    half_width: int
     floor: float
     iterations: int
-    _seats: SourceMatcher = field(default_factory=lambda: SourceMatcher(by_bin=True))
+    _matcher: SourceMatcher = field(default_factory=lambda: SourceMatcher(by_bin=True))
 
     def separate(self, mixture: Spectra, guide: Spectra) -> Spectra:
         mixture, sources = by_frame(mixture).swapaxes(1, 2), len(guide)
@@ -31,8 +35,8 @@ class Guided:
         demixer = Demixer(mixture, sources, size=components_kept(len(mixture), mixture.shape[2], sources))
         if len(mixture) == sources:
             demixer.start_from_microphones()
-        demixer.solve(local_weights(powers(guide), self.reach, self.floor), SWEEPS)
+        demixer.solve(local_weights(powers(guide), self.half_width, self.floor), SWEEPS)
         for _ in range(self.iterations):
-            demixer.solve(local_weights(demixer.point_powers(), self.reach, self.floor), 1)
+            demixer.solve(local_weights(demixer.point_powers(), self.half_width, self.floor), 1)
         found = apply_filters(demixer.projected_back(), mixture)
-        return reorder(found, self._seats.assign(mixture, found)) if self.iterations else found
+        return reorder(found, self._matcher.assign(mixture, found)) if self.iterations else found

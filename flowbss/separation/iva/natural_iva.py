@@ -13,13 +13,13 @@ STEP = 0.1
 
 
 def natural_iva(demixer: Demixer, settings: Settings) -> Iterator[float]:
-    """W ← W + η (I − E[φ(y) yᴴ]) W, where φ(y) is y over its source's level in that frame."""
+    """W ← W + η (I − E[φ(y) yᴴ]) W, where φ(y) is y divided by its source's RMS in that frame."""
     unit = np.eye(demixer.size, dtype=np.complex64)[:, :, None]
     while True:
         filters = demixer.filters
         weighted = demixer.covariances(LAPLACE.weights(demixer.frame_powers()))
-        pull = (filters[:, :, None] * weighted).sum(axis=1) + FLOOR * filters  # or empty bins blow up
-        gradient = unit - product(pull, adjoint(filters))
+        scores = (filters[:, :, None] * weighted).sum(axis=1) + FLOOR * filters  # or empty bins blow up
+        gradient = unit - product(scores, adjoint(filters))
         # A step that could cross a singular matrix is shortened; whitened speech rarely asks for one.
         step = STEP / np.maximum(1, 2 * STEP * row_norms(gradient))
         filters = filters + product(step * gradient, filters)

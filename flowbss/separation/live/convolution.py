@@ -5,7 +5,7 @@ import numpy as np
 from flowbss.arrays import Array, Audio
 
 
-def passing(sources: int, channels: int, taps: int, ahead: int) -> Array:
+def pass_through(sources: int, channels: int, taps: int, ahead: int) -> Array:
     """Filters that give the first microphone on every output."""
     filters = np.zeros((sources, channels, taps), np.float32)
     filters[:, 0, ahead] = 1

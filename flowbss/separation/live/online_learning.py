@@ -14,7 +14,7 @@ from flowbss.transforms.stft import STFT
 
 PIECE = 0.25  # seconds that are kept or dropped together
 SPEAKING = 0.05  # of a piece's power, and of the source's own usual power
-SEAT_FRAME = 0.256
+MATCHING_FRAME = 0.256
 RENEWAL = 0.05  # a seat must outlast the muddle while another talker moves
 
 
@@ -30,19 +30,21 @@ class OnlineLearner:
     ) -> None:
         self._separate, self._taps, self._ahead = separate, taps, ahead
         self._piece, self._pieces = round(PIECE * rate), round(memory / PIECE)
-        frame = fast_length(round(SEAT_FRAME * rate))
-        self._stft, self._seats = STFT(frame, frame // 2, "HANNING", frame), SourceMatcher(renewal=RENEWAL)
+        frame = fast_length(round(MATCHING_FRAME * rate))
+        self._stft, self._matcher = STFT(frame, frame // 2, "HANNING", frame), SourceMatcher(renewal=RENEWAL)
         self._kept: list[Audio] = []
 
-    def learn(self, news: Audio) -> Array | None:
+    def learn(self, new_audio: Audio) -> Array | None:
         """Filters after hearing this too, or None if it is silent."""
-        if not news.any():
+        if not new_audio.any():
             return None
-        pieces = np.array_split(without_offsets(news), max(1, round(news.shape[1] / self._piece)), axis=1)
+        pieces = np.array_split(
+            without_offsets(new_audio), max(1, round(new_audio.shape[1] / self._piece)), axis=1
+        )
         pieces = self._kept + [piece for piece in pieces if piece.any()]
         mixture = np.concatenate(pieces, axis=1)
         sources = self._separate(mixture)
-        sources = sources[self._seats.assign(self._stft.analyse(mixture), self._stft.analyse(sources))[0]]
+        sources = sources[self._matcher.assign(self._stft.analyse(mixture), self._stft.analyse(sources))[0]]
         starts = np.cumsum([0] + [piece.shape[1] for piece in pieces[:-1]])
         worth = self._worth_keeping(np.add.reduceat(np.square(sources, dtype=np.float64), starts, axis=1))
         self._kept = [piece for piece, keep in zip(pieces, worth, strict=True) if keep]

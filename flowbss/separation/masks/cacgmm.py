@@ -1,6 +1,7 @@
-"""Masks from a complex angular central Gaussian mixture in each bin (Ito, Araki and Nakatani, 2016).
+"""Spatial clustering with a complex angular central Gaussian mixture model (Ito, Araki and Nakatani, 2016).
 
-It takes each point to belong to one source, so there may be more sources than channels.
+The model, cACGMM, assumes that one source dominates each time-frequency point. Its posteriors are the masks,
+so there may be more sources than channels.
 """
 
 import numpy as np
@@ -15,31 +16,34 @@ from flowbss.separation.permutation.across_windows import SourceMatcher
 from flowbss.separation.permutation.by_activity import global_order
 from flowbss.separation.permutation.by_delay import DelayAligner
 
-LONE_ITERATIONS = 15
-REACHES = (250.0, 125.0, 125.0)  # Hz on either side that share a prior, after each alignment
+PER_BIN_ITERATIONS = 15
+PRIOR_HALF_WIDTHS = (250.0, 125.0, 125.0)  # Hz on either side that share a prior, after each alignment
 PRIORS, ITERATIONS = 3, 2  # priors for each reach, and iterations for each prior
 LEAST_PRIOR = 1e-3
 
 
-class AngularMixture:
-    """The model of one window. `posteriors` are (source, frame, bin)."""
+class CACGMM:
+    """The mixture models of all bins of one window, fitted by EM. `posteriors` are (source, frame, bin)."""
 
     def __init__(self, mixture: Spectra, sources: int) -> None:
         self._demixer, self._total = whitened(mixture)
-        self.votes = self._demixer.votes
+        self.bin_weights = self._demixer.bin_weights
         start = np.random.default_rng(0).dirichlet(np.ones(sources), len(self._total)).T.astype(np.float32)
         self.posteriors = np.repeat(start[:, :, None], self._demixer.bins, axis=2)
         self.restart(self.posteriors)
 
     def restart(self, guess: Array) -> None:
-        """Fit the next shapes to this guess at the posteriors. It frees a bin that merged two sources."""
+        """Have the next M step fit the spatial covariances to `guess`, which stands in for the posteriors.
+
+        This lets a bin recover that has merged two sources into one cluster.
+        """
         self._weights = np.ascontiguousarray(guess / guess.sum(axis=0) / self._total)
 
     def iterate(self, priors: Array) -> None:
         """One round of EM. `priors` need not sum to one."""
-        shapes = normalised(self._demixer.covariances(self._weights))
+        covariances = normalised(self._demixer.covariances(self._weights))
         priors = np.ascontiguousarray(np.broadcast_to(priors, self.posteriors.shape), np.float32)
-        self._demixer.each_block(full_rank.classify, shapes, priors, self.posteriors, self._weights)
+        self._demixer.each_block(full_rank.cacgmm_e_step, covariances, priors, self.posteriors, self._weights)
 
     def reorder(self, order: Array) -> None:
         self.posteriors, self._weights = (
@@ -48,42 +52,42 @@ class AngularMixture:
 
 
 def cluster_masks(mixture: Spectra, sources: int, frequencies: Array) -> Array:
-    """Each source's share of each point, (source, frame, bin), in one order for all bins."""
-    model = AngularMixture(mixture, sources)
-    for _ in range(LONE_ITERATIONS):
+    """Soft masks (source, frame, bin) for a (channel, bin, frame) mixture, aligned across the bins."""
+    model = CACGMM(mixture, sources)
+    for _ in range(PER_BIN_ITERATIONS):
         model.iterate(model.posteriors.mean(axis=1, keepdims=True) + LEAST_PRIOR)
     model.reorder(global_order(np.sqrt(model.posteriors).swapaxes(1, 2), frequencies))
-    aligner = DelayAligner(by_frame(mixture)[:MOST_COMPONENTS], frequencies, model.votes)
-    for stage, reach in enumerate(REACHES):
+    aligner = DelayAligner(by_frame(mixture)[:MOST_COMPONENTS], frequencies, model.bin_weights)
+    for stage, half_width in enumerate(PRIOR_HALF_WIDTHS):
         model.reorder(aligner.order(model.posteriors))
-        bins = max(1, round(reach / np.diff(frequencies).mean()))
-        if stage == len(REACHES) - 1:  # any sooner, a band in the wrong order could stay so
-            model.restart(_shared(model.posteriors, bins) ** 2)
+        bins = max(1, round(half_width / np.diff(frequencies).mean()))
+        if stage == len(PRIOR_HALF_WIDTHS) - 1:  # any sooner, a band in the wrong order could stay so
+            model.restart(_smoothed_priors(model.posteriors, bins) ** 2)
         for _ in range(PRIORS):
-            priors = _shared(model.posteriors, bins)
+            priors = _smoothed_priors(model.posteriors, bins)
             for _ in range(ITERATIONS):
                 model.iterate(priors)
     return model.posteriors
 
 
-def _shared(posteriors: Array, reach: int) -> Array:
-    """Priors from the bins within `reach`, in this frame and the two beside it."""
-    bands = band_sum(posteriors, reach)
+def _smoothed_priors(posteriors: Array, half_width: int) -> Array:
+    """The posteriors summed over `half_width` bins and one frame on either side, plus a floor."""
+    bands = band_sum(posteriors, half_width)
     priors = bands.copy()
     priors[:, 1:] += bands[:, :-1]
     priors[:, :-1] += bands[:, 1:]
-    return priors.clip(0) + LEAST_PRIOR * 3 * (2 * reach + 1)
+    return priors.clip(0) + LEAST_PRIOR * 3 * (2 * half_width + 1)
 
 
-class ClusterTracker:
+class WindowedClustering:
     """Clusters window after window, with each talker kept on one output."""
 
     def __init__(self, sources: int, frequencies: Array) -> None:
         self._sources, self._frequencies = sources, frequencies
-        self._seats = SourceMatcher()
+        self._matcher = SourceMatcher()
 
     def separate(self, mixture: Spectra) -> Spectra:
-        """The first channel, shared out among the sources."""
+        """The first channel times each source's mask: (source, bin, frame)."""
         if self._sources == 1:
             return mixture[:1].copy(order="K")
         frames = by_frame(mixture)
@@ -91,7 +95,7 @@ class ClusterTracker:
         audible = frames.any(axis=(0, 2))
         if not audible.any():
             return masks.astype(np.complex64).swapaxes(1, 2)
-        evidence = frames.compress(audible, axis=1).swapaxes(1, 2)
-        masks[:, audible] = cluster_masks(evidence, self._sources, self._frequencies)
+        audible_mixture = frames.compress(audible, axis=1).swapaxes(1, 2)
+        masks[:, audible] = cluster_masks(audible_mixture, self._sources, self._frequencies)
         sources = (masks * frames[0]).swapaxes(1, 2)
-        return reorder(sources, self._seats.assign(mixture, sources))
+        return reorder(sources, self._matcher.assign(mixture, sources))

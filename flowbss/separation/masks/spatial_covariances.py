@@ -1,4 +1,7 @@
-"""A source's shape: its covariance between whitened channels. Shapes are (source, row, column, bin)."""
+"""Spatial covariance matrices: each source's covariance between the whitened channels, in each bin.
+
+They describe where a source is and how it reverberates. Arrays of them are (source, row, column, bin).
+"""
 
 import numpy as np
 
@@ -6,7 +9,7 @@ from flowbss.arrays import Array, Spectra
 from flowbss.separation.demixing.demixer import Demixer
 from flowbss.separation.demixing.settings import MOST_COMPONENTS
 
-SPHERE = 1e-5  # every direction keeps this share of a shape, so that rounding cannot make one negative
+LOADING = 1e-5  # diagonal loading, so that rounding cannot make an eigenvalue negative
 
 
 def whitened(mixture: Spectra) -> tuple[Demixer, Array]:
@@ -16,13 +19,13 @@ def whitened(mixture: Spectra) -> tuple[Demixer, Array]:
     return demixer, demixer.point_powers().sum(axis=0) + 1e-9
 
 
-def traces(shapes: Array) -> Array:
-    """(source, 1, bin), never zero."""
-    return np.einsum("kiif->kf", shapes).real.clip(1e-20)[:, None]
+def traces(covariances: Array) -> Array:
+    """The trace of each covariance, (source, 1, bin), floored above zero."""
+    return np.einsum("kiif->kf", covariances).real.clip(1e-20)[:, None]
 
 
-def normalised(shapes: Array) -> Array:
-    """Hermitian, positive definite, and with a trace of about one."""
-    sphere = np.eye(shapes.shape[1], dtype=np.float32)[:, :, None] * SPHERE
-    both = shapes + shapes.conj().swapaxes(1, 2)
-    return np.ascontiguousarray(both * (0.5 / traces(shapes))[:, None] + sphere)
+def normalised(covariances: Array) -> Array:
+    """The covariances made Hermitian and positive definite, with a trace of about one."""
+    loading = np.eye(covariances.shape[1], dtype=np.float32)[:, :, None] * LOADING
+    both = covariances + covariances.conj().swapaxes(1, 2)
+    return np.ascontiguousarray(both * (0.5 / traces(covariances))[:, None] + loading)

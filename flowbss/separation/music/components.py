@@ -10,7 +10,7 @@ import numpy as np
 
 from flowbss.arrays import Array
 from flowbss.separation.music.bands import Bands
-from flowbss.separation.music.nmf import Confinement, Factors, factorise
+from flowbss.separation.music.nmf import BasisConstraint, Factors, factorise
 
 KNOT_HERTZ, KNOT_RATIO = 40.0, 1.5  # a smooth spectrum bends this far apart, or at this ratio if further
 KNOT_SECONDS = 0.14  # and a slow activation this far apart
@@ -29,8 +29,8 @@ class NMFSettings:
 
 def triangles(places: Array, knots: Array) -> Array:
     """The shapes whose sums are straight from knot to knot: (shape, place)."""
-    shapes = np.array([np.interp(places, knots, peak) for peak in np.eye(len(knots))], np.float32)
-    return shapes[shapes.max(axis=1) > 1e-3]
+    basis = np.array([np.interp(places, knots, peak) for peak in np.eye(len(knots))], np.float32)
+    return basis[basis.max(axis=1) > 1e-3]
 
 
 def smooth_spectra(bands: Bands) -> Array:
@@ -45,7 +45,7 @@ def slow_changes(frames: int, hop_seconds: float) -> Array:
     return triangles(np.arange(frames), np.linspace(0, frames - 1, spans + 1))
 
 
-class ComponentTracker:
+class WindowedNMF:
     """Starts each window from the templates of the last."""
 
     def __init__(self, settings: NMFSettings, bands: Bands, hop_seconds: float) -> None:
@@ -65,7 +65,7 @@ class ComponentTracker:
             self._start(frames),
             settings.beta,
             settings.iterations,
-            *self._confinements(frames),
+            *self._constraints(frames),
         )
         self._templates = templates / templates.mean(axis=1, keepdims=True)
         activations *= np.float32(np.clip(scale, 1e-20, 1e20))  # at any level, the parts must fit float32
@@ -81,10 +81,10 @@ class ComponentTracker:
             templates = self._templates + FRESH * templates
         return Factors(templates, self._random.uniform(0.5, 1.5, (count, frames)) / count)
 
-    def _confinements(self, frames: int) -> tuple[Confinement, ...]:
+    def _constraints(self, frames: int) -> tuple[BasisConstraint, ...]:
         if self._settings.broadband is None:
             return ()
         return (
-            Confinement(slice(self._smooth), smooth_spectra(self._bands)),
-            Confinement(slice(self._smooth, None), slow_changes(frames, self._hop_seconds)),
+            BasisConstraint(slice(self._smooth), smooth_spectra(self._bands)),
+            BasisConstraint(slice(self._smooth, None), slow_changes(frames, self._hop_seconds)),
         )

@@ -29,8 +29,8 @@ def features(parts: Array, bands: Bands, hop_seconds: float) -> Features:
     parts = np.ascontiguousarray(parts)
     spectra, activations = _shares(parts.sum(axis=2)), _shares(parts.sum(axis=1))
     frames = activations.shape[1]
-    reach = np.maximum(PARTIAL_HERTZ, PARTIAL_SHARE * bands.centres)
-    near = abs(bands.centres[:, None] - bands.centres) <= reach
+    half_width = np.maximum(PARTIAL_HERTZ, PARTIAL_SHARE * bands.centres)
+    near = abs(bands.centres[:, None] - bands.centres) <= half_width
     surroundings = spectra @ near * bands.widths / (bands.widths @ near)
     lag = max(1, round(HIT_SECONDS / hop_seconds))
     return Features(

@@ -25,32 +25,32 @@ class Factors(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Confinement:
-    """These components' rows of a factor are non-negative sums of `shapes`, which is (shape, place)."""
+class BasisConstraint:
+    """These components' rows of a factor are non-negative sums of `basis`, which is (shape, place)."""
 
     components: slice
-    shapes: Array
+    basis: Array
 
 
 class _Factor:
     """Templates or activations, as they are updated."""
 
-    def __init__(self, start: Array, confinement: Confinement | None) -> None:
+    def __init__(self, start: Array, constraint: BasisConstraint | None) -> None:
         self.values = np.maximum(start, FLOOR, dtype=np.float32, order="C")
-        self._confinement = confinement
-        if confinement:
-            rows, shapes = confinement.components, confinement.shapes
-            self._weights = self.values[rows] @ shapes.T / shapes.sum(axis=1)
-            self.values[rows] = self._weights @ shapes
+        self._constraint = constraint
+        if constraint:
+            rows, basis = constraint.components, constraint.basis
+            self._weights = self.values[rows] @ basis.T / basis.sum(axis=1)
+            self.values[rows] = self._weights @ basis
 
-    def update(self, pull: Array, push: Array, power: float = 1) -> None:
+    def update(self, numerator: Array, denominator: Array, power: float = 1) -> None:
         """The bound's gradient is `push - pull`."""
-        _step(self.values, pull / push, power)
-        if self._confinement:
-            rows, shapes = self._confinement.components, self._confinement.shapes
-            push = np.broadcast_to(push, pull.shape)[rows].copy()
-            _step(self._weights, (pull[rows] @ shapes.T) / (push @ shapes.T), power)
-            self.values[rows] = self._weights @ shapes
+        _step(self.values, numerator / denominator, power)
+        if self._constraint:
+            rows, basis = self._constraint.components, self._constraint.basis
+            denominator = np.broadcast_to(denominator, numerator.shape)[rows].copy()
+            _step(self._weights, (numerator[rows] @ basis.T) / (denominator @ basis.T), power)
+            self.values[rows] = self._weights @ basis
 
 
 def _step(values: Array, ratio: Array, power: float) -> None:
@@ -59,10 +59,15 @@ def _step(values: Array, ratio: Array, power: float) -> None:
 
 
 def _euclid(levels: Array, templates: _Factor, activations: _Factor, iterations: int) -> None:
-    w, h, upright, turned = templates.values, activations.values, Products(levels, 2), Products(levels.T, 2)
+    w, h, upright, transposed = (
+        templates.values,
+        activations.values,
+        Products(levels, 2),
+        Products(levels.T, 2),
+    )
     for _ in range(iterations):
         activations.update(upright.over_bands(w, h)[0], w @ w.T @ h)
-        templates.update(turned.over_bands(h, w)[0], h @ h.T @ w)  # quicker than over_frames
+        templates.update(transposed.over_bands(h, w)[0], h @ h.T @ w)  # quicker than over_frames
 
 
 def _kullback_leibler(levels: Array, templates: _Factor, activations: _Factor, iterations: int) -> None:
@@ -76,8 +81,8 @@ def _kullback_leibler(levels: Array, templates: _Factor, activations: _Factor, i
 def _itakura_saito(levels: Array, templates: _Factor, activations: _Factor, iterations: int) -> None:
     w, h, products = templates.values, activations.values, Products(levels, 0)
     for _ in range(iterations):
-        before, (pull, push) = h.copy(), products.over_bands(w, h)
-        activations.update(pull, push, power=0.5)
+        before, (numerator, denominator) = h.copy(), products.over_bands(w, h)
+        activations.update(numerator, denominator, power=0.5)
         templates.update(products.over_frames(0, before**2 / h), products.over_frames(1, h), power=0.5)
 
 
@@ -86,8 +91,8 @@ def factorise(
     start: Factors,
     beta: int,
     iterations: int,
-    spectral: Confinement | None = None,
-    temporal: Confinement | None = None,
+    spectral: BasisConstraint | None = None,
+    temporal: BasisConstraint | None = None,
 ) -> Factors:
     """Fit (band, frame) levels whose mean is near 1. β is 2 (Euclid), 1 (Kullback-Leibler) or 0
     (Itakura-Saito). `spectral` confines templates, and `temporal` activations."""

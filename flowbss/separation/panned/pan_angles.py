@@ -9,7 +9,7 @@ import numpy as np
 from flowbss.arrays import Array, Spectra
 from flowbss.numerics.smoothing import local_sum
 
-CELLS = 720  # of the histogram, over half a turn
+HISTOGRAM_CELLS = 720  # of the histogram, over half a turn
 BLUR = np.radians(0.75)  # the deviation of the bell that smooths it
 PUREST = 1e-3  # a point with less than this share of its power off its direction counts no more for that
 LEAST_STRENGTH = 0.002  # of the strongest peak
@@ -34,17 +34,19 @@ def find_directions(spectra: Spectra, most: int) -> tuple[Array, Array]:
     peak = float(np.abs(spectra).max(initial=0))
     if peak < np.finfo(np.float32).tiny:
         return np.empty(0), np.empty(0)
-    angles, weights, impurities = _votes(spectra.swapaxes(1, 2) / peak)
-    cells = np.rint(angles * (CELLS / np.pi)).astype(np.intp) % CELLS
-    centres = np.arange(CELLS) * (np.pi / CELLS)
-    bell = np.exp(-0.5 * (turn(0, centres) / BLUR) ** 2)
-    histogram = np.fft.irfft(np.fft.rfft(np.bincount(cells, weights, CELLS)) * np.fft.rfft(bell))
+    angles, weights, impurities = _local_directions(spectra.swapaxes(1, 2) / peak)
+    cells = np.rint(angles * (HISTOGRAM_CELLS / np.pi)).astype(np.intp) % HISTOGRAM_CELLS
+    centres = np.arange(HISTOGRAM_CELLS) * (np.pi / HISTOGRAM_CELLS)
+    gaussian = np.exp(-0.5 * (turn(0, centres) / BLUR) ** 2)
+    histogram = np.fft.irfft(
+        np.fft.rfft(np.bincount(cells, weights, HISTOGRAM_CELLS)) * np.fft.rfft(gaussian)
+    )
     peaks, strengths = _peaks(histogram)
     found = np.array([_refined(centres[cell], angles, weights / impurities) for cell in peaks[:most]])
     return (found + np.pi / 4) % np.pi - np.pi / 4, strengths[:most] * peak
 
 
-def _votes(frames: Array) -> tuple[Array, Array, Array]:
+def _local_directions(frames: Array) -> tuple[Array, Array, Array]:
     """For each point that sounds: the main axis of its neighbourhood, a weight, and the power off that axis.
 
     Where sources overlap, the axis lies between them, but the neighbourhood is not a line, and counts little.
@@ -61,7 +63,7 @@ def _peaks(histogram: Array) -> tuple[Array, Array]:
     """The cells of a circular histogram's clear peaks and their prominences, the most prominent first."""
     top = histogram.argmax()
     heights = np.append(np.roll(histogram, -top), histogram[top])  # cut open at the highest peak
-    prominences = np.zeros(CELLS)
+    prominences = np.zeros(HISTOGRAM_CELLS)
     prominences[0] = heights[0]
     for cell in 1 + np.flatnonzero((heights[1:-1] > heights[:-2]) & (heights[1:-1] >= heights[2:])):
         higher = np.flatnonzero(heights >= heights[cell])
@@ -70,7 +72,7 @@ def _peaks(histogram: Array) -> tuple[Array, Array]:
         prominences[cell] = heights[cell] - saddle
     clear = np.flatnonzero(prominences > np.maximum(LEAST_RISE * heights[:-1], LEAST_STRENGTH * heights[0]))
     clear = clear[np.argsort(-prominences[clear])]
-    return (clear + top) % CELLS, prominences[clear]
+    return (clear + top) % HISTOGRAM_CELLS, prominences[clear]
 
 
 def _refined(angle: float, angles: Array, weights: Array) -> float:

@@ -12,13 +12,13 @@ from flowbss.numerics.smoothing import band_sum, local_sum
 ROUNDS = 3
 OWN, BAND = 0.8, 0.3  # the powers to which a source's share of the point, and of its band, are raised
 LEAST_SHARE = 1e-5
-REACH = 500  # Hz on either side of a point, over which a source's presence speaks for it
+HALF_WIDTH = 500  # Hz on either side of a point, over which a source's presence speaks for it
 
 
-def split(mixture: Spectra, angles: Array, reach: int) -> Spectra:
+def split(mixture: Spectra, angles: Array, half_width: int) -> Spectra:
     """Sources that give back the mixture when they are panned to `angles`, two or more distinct ones.
 
-    A source that is strong within `reach` bins of a point is taken to be likelier at it.
+    A source that is strong within `half_width` bins of a point is taken to be likelier at it.
     """
     peak = max(float(np.abs(mixture).max()), 1e-30)  # keeps float32 squares in range
     left, right = np.ascontiguousarray(mixture.swapaxes(1, 2) / peak)
@@ -29,7 +29,7 @@ def split(mixture: Spectra, angles: Array, reach: int) -> Spectra:
     shares = _shares(1 / (_shares(_local_power(nulls)) + 1e-6))
     for _ in range(ROUNDS if len(angles) > 2 else 0):  # two sources have one solution, whatever the variances
         shares = _shares(_local_power(_wiener(nulls, apart, shares)))
-        shares = _shares(shares**OWN * (band_sum(shares, reach) + LEAST_SHARE) ** BAND) + LEAST_SHARE
+        shares = _shares(shares**OWN * (band_sum(shares, half_width) + LEAST_SHARE) ** BAND) + LEAST_SHARE
     return (peak * _wiener(nulls, apart, shares)).swapaxes(1, 2)
 
 

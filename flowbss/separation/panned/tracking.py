@@ -11,7 +11,7 @@ from flowbss.separation.panned.pan_angles import find_directions, pan_gains, tur
 from flowbss.separation.panned.stereo_wiener import split
 
 SAME = np.radians(2)  # directions that differ by less are one source
-CLAIM = 0.02  # of a resting source's strength: a direction that is fainter does not take its seat
+TAKEOVER = 0.02  # of a resting source's strength: a direction that is fainter does not take its seat
 
 
 class PanTracker:
@@ -45,11 +45,11 @@ class PanTracker:
         sources *= np.expand_dims(gains.astype(np.float32), within)
         return sources
 
-    def shares(self, mixture: Array) -> Array:
+    def equal_shares(self, mixture: Array) -> Array:
         """For want of directions: the same share of the reference channel on every output."""
         return np.repeat(mixture[[self._reference or 0]] / np.float32(len(self)), len(self), axis=0)
 
-    def renew(self, angles: Array, strengths: Array) -> None:
+    def update(self, angles: Array, strengths: Array) -> None:
         """A direction gets its own seat if it has one, else an empty one, else that of a faint absentee."""
         if not self._strengths.any():  # from left to right
             order = np.argsort((angles + SAME) % np.pi)
@@ -58,20 +58,22 @@ class PanTracker:
         taken = self._strengths[:, None] > 0
         distances = np.abs(turn(self._angles[:, None], angles))  # (seat, direction)
         same = taken & (distances < SAME)
-        standing = self._strengths[:, None] / self._strengths.max()
-        likeness = np.zeros((len(taken), len(taken)))
-        likeness[:, : len(angles)] = np.where(same, 4 - distances, -(standing + distances / np.pi) * taken)
-        for seat, new in enumerate(best_order(likeness)):
+        relative_strengths = self._strengths[:, None] / self._strengths.max()
+        similarity = np.zeros((len(taken), len(taken)))
+        similarity[:, : len(angles)] = np.where(
+            same, 4 - distances, -(relative_strengths + distances / np.pi) * taken
+        )
+        for output, new in enumerate(best_order(similarity)):
             if new >= len(angles):
                 continue
-            if same[seat, new]:  # a few words must not outweigh a whole window's evidence
-                renewal = strengths[new] ** 2 / (strengths[new] ** 2 + self._strengths[seat] ** 2)
-                self._angles[seat] += renewal * turn(self._angles[seat], angles[new])
-                self._strengths[seat] += renewal * (strengths[new] - self._strengths[seat])
-            elif not same[:, new].any() and strengths[new] > CLAIM * self._strengths[seat]:
-                self._angles[seat], self._strengths[seat] = angles[new], strengths[new]
+            if same[output, new]:  # a few words must not outweigh a whole window's evidence
+                rate = strengths[new] ** 2 / (strengths[new] ** 2 + self._strengths[output] ** 2)
+                self._angles[output] += rate * turn(self._angles[output], angles[new])
+                self._strengths[output] += rate * (strengths[new] - self._strengths[output])
+            elif not same[:, new].any() and strengths[new] > TAKEOVER * self._strengths[output]:
+                self._angles[output], self._strengths[output] = angles[new], strengths[new]
 
 
-def separate_panned(mixture: Spectra, seats: PanTracker, reach: int) -> Spectra:
-    seats.renew(*find_directions(mixture, len(seats)))
-    return seats.outputs(lambda angles: split(mixture, angles, reach))
+def separate_panned(mixture: Spectra, tracker: PanTracker, half_width: int) -> Spectra:
+    tracker.update(*find_directions(mixture, len(tracker)))
+    return tracker.outputs(lambda angles: split(mixture, angles, half_width))

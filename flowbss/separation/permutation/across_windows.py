@@ -23,41 +23,41 @@ class SourceMatcher:
 
     def assign(self, mixture: Spectra, sources: Spectra) -> Array:
         """The (bin, output) order that puts these sources on their talkers' outputs, and remembers them."""
-        seats, energies = _seats(mixture, sources)
+        steering, energies = _steering_vectors(mixture, sources)
         order = np.broadcast_to(np.arange(len(sources)), energies.shape)
         if self._known is not None:
-            likeness = _likeness(*self._known, seats, energies)
+            similarity = _similarity(*self._known, steering, energies)
             order = np.broadcast_to(
-                best_order(likeness if self._by_bin else likeness.sum(axis=0)), order.shape
+                best_order(similarity if self._by_bin else similarity.sum(axis=0)), order.shape
             )
-            seats = np.take_along_axis(seats, order[:, None], 2)
+            steering = np.take_along_axis(steering, order[:, None], 2)
             energies = np.take_along_axis(energies, order, 1)
             # What leaks into a resting talker's output is faint, and must not wear the memory down.
             old, new = (
                 (each if self._by_bin else each.sum(axis=0)[None]) ** 2 for each in (self._known[1], energies)
             )
             kept = old / (old + self._renewal * new + 1e-300)
-            seats += kept[:, None] * (self._known[0] - seats)
+            steering += kept[:, None] * (self._known[0] - steering)
             energies += kept * (self._known[1] - energies)
-        self._known = seats, energies
+        self._known = steering, energies
         return order
 
 
-def _seats(mixture: Spectra, sources: Spectra) -> tuple[Array, Array]:
+def _steering_vectors(mixture: Spectra, sources: Spectra) -> tuple[Array, Array]:
     """Correlations (bin, microphone, source) and energies (bin, source), for each frame."""
     gain = 1 / max(float(np.abs(mixture[:, ::4]).max()), 1e-30)  # keeps float32 products in range
-    seats, products = (stacked(correlations(each, sources, gain)) for each in (mixture, sources))
+    steering, products = (stacked(correlations(each, sources, gain)) for each in (mixture, sources))
     scale = 1 / (gain**2 * sources.shape[2])
-    return scale * seats, scale * np.einsum("fkk->fk", products).real
+    return scale * steering, scale * np.einsum("fkk->fk", products).real
 
 
-def _likeness(old_seats: Array, old_energies: Array, new_seats: Array, new_energies: Array) -> Array:
+def _similarity(old_steering: Array, old_energies: Array, new_steering: Array, new_energies: Array) -> Array:
     """(bin, old, new): positive for the same talker, negative for another, small where either is faint."""
     shares, directions = [], []
-    for seats, energies in ((old_seats, old_energies), (new_seats, new_energies)):
+    for steering, energies in ((old_steering, old_energies), (new_steering, new_energies)):
         shares.append(energies / (energies.sum(axis=1, keepdims=True) + 1e-300))
-        lengths = np.linalg.norm(seats, axis=1, keepdims=True) + 1e-300
-        directions.append(seats / lengths * np.sqrt(shares[-1])[:, None])
+        lengths = np.linalg.norm(steering, axis=1, keepdims=True) + 1e-300
+        directions.append(steering / lengths * np.sqrt(shares[-1])[:, None])
     both = np.concatenate(directions, axis=2)
     gram = both.conj().swapaxes(1, 2) @ both
     # Whitening by all of them sets different seats at right angles, however close the microphones are.
@@ -65,7 +65,7 @@ def _likeness(old_seats: Array, old_energies: Array, new_seats: Array, new_energ
     own, count = np.einsum("fkk->fk", white) + 1e-30, old_energies.shape[1]
     coherence = white[:, :count, count:] ** 2 / (own[:, :count, None] * own[:, None, count:])
     level = np.sqrt(old_energies.sum(axis=1)) * np.sqrt(new_energies.sum(axis=1))
-    votes = level / (level + 0.01 * level.mean() + 1e-300)
+    bin_weights = level / (level + 0.01 * level.mean() + 1e-300)
     # Being louder makes a talker no surer to be there, or one who moved would be pushed off their output.
     presences = [share / (share + FAINT) for share in shares]
-    return np.einsum("f,fi,fj,fij->fij", votes, *presences, coherence - 0.5)
+    return np.einsum("f,fi,fj,fij->fij", bin_weights, *presences, coherence - 0.5)

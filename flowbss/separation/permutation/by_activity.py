@@ -18,7 +18,7 @@ LOWEST = 60.0  # Hz; all that is below counts as being here
 
 def neighbour_order(sources: Spectra) -> Array:
     """Match each bin's envelopes to those of the bin below. One mistake carries to all above it."""
-    envelopes = _unit(np.sqrt(powers(sources)))
+    envelopes = _unit_norm(np.sqrt(powers(sources)))
     steps = best_order(np.einsum("itf,jtf->fij", envelopes[:, :, :-1], envelopes[:, :, 1:]))
     order = [np.arange(len(sources))]
     for step in steps:
@@ -33,22 +33,22 @@ def global_order(sources: Spectra, frequencies: Array) -> Array:
     order = _cluster(_embedding(activity, neighbours))
     for _ in range(MATCHING_ROUNDS):
         neighbours.move_bands(activity, order)
-        order = best_order(neighbours.agreement(activity, _as_mixes(order)).swapaxes(1, 2))
+        order = best_order(neighbours.agreement(activity, _permutation_matrices(order)).swapaxes(1, 2))
     return order
 
 
-def _as_mixes(order: Array) -> Array:
+def _permutation_matrices(order: Array) -> Array:
     return np.eye(order.shape[1], dtype=np.float32)[order].swapaxes(1, 2)
 
 
-def _unit(series: Array) -> Array:
+def _unit_norm(series: Array) -> Array:
     return series / np.sqrt(np.einsum("ntf,ntf->nf", series, series) + 1e-12)[:, None]
 
 
-def _activity(sizes: Array) -> Array:
+def _activity(magnitudes: Array) -> Array:
     """Each source's share of its bin, (bin, source, frame): centred, of unit length, and summing to zero."""
-    shares = (sizes + 1e-7) / (sizes.sum(axis=0) + 1e-7 * len(sizes))
-    shares = _unit(shares - shares.mean(axis=1, keepdims=True))
+    shares = (magnitudes + 1e-7) / (magnitudes.sum(axis=0) + 1e-7 * len(magnitudes))
+    shares = _unit_norm(shares - shares.mean(axis=1, keepdims=True))
     return np.ascontiguousarray((shares - shares.mean(axis=0)).transpose(2, 0, 1))
 
 
@@ -82,7 +82,7 @@ class _Neighbours:
     def move_bands(self, activity: Array, order: Array) -> None:
         """Reorder whole runs of bands while that raises the agreement. No single bin would leave a run
         that is wrong all together."""
-        sums = self._sums(activity, _as_mixes(order)).astype(np.float64)
+        sums = self._sums(activity, _permutation_matrices(order)).astype(np.float64)
         starts, stops = np.triu_indices(len(sums) + 1, 1)
         for _ in self._bands:
             pairs = np.tensordot(sums, sums, (1, 1)).swapaxes(1, 2) * self._weights[:, :, None, None]
@@ -119,7 +119,7 @@ def _cluster(points: Array) -> Array:
     return order
 
 
-class PermutationTracker:
+class PermutationAligner:
     """Aligns window after window, and keeps each source on its output.
 
     Given the mixture, it goes by where the sources sit. Otherwise it relies on the bins arriving in the same
@@ -129,7 +129,7 @@ class PermutationTracker:
     def __init__(self, method: str, frequencies: Array) -> None:
         self._method, self._frequencies = method, frequencies
         self._order: Array | None = None
-        self._seats = SourceMatcher()
+        self._matcher = SourceMatcher()
 
     def align(self, sources: Spectra, mixture: Spectra | None = None) -> Spectra:
         if len(sources) == 1 or not sources.any():
@@ -139,7 +139,7 @@ class PermutationTracker:
         )
         if mixture is not None:
             aligned = reorder(sources, order)
-            return aligned[self._seats.assign(mixture, aligned)[0]]
+            return aligned[self._matcher.assign(mixture, aligned)[0]]
         if self._order is not None:
             loudness = np.take_along_axis(np.abs(sources).mean(axis=2).T, order, axis=1)
             kept = np.einsum("fij,fj->ij", self._order[:, :, None] == order[:, None], loudness)

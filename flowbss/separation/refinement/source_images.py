@@ -1,4 +1,4 @@
-"""Each source as every microphone heard it."""
+"""Source images: each source as every microphone heard it."""
 
 import numpy as np
 
@@ -9,12 +9,13 @@ from flowbss.transforms.stft import STFT
 
 
 def images(mixture: Audio, sources: Audio, filter_length: int) -> Audio:
-    """(source × microphone, sample), from the filters by which the sources best explain each microphone."""
+    """The images (source × microphone, sample), by least-squares filters from the sources to the mixture."""
     length = fast_length(max(16, min(filter_length, mixture.shape[1] // 6)))
     stft, peak = STFT(length, length // 4, "HANNING", length), max(float(np.abs(mixture).max()), 1e-30)
     spectra = stft.analyse(sources / peak)
-    paths = regression(stft.analyse(mixture / peak), spectra)
-    heard = [
-        stft.synthesise(paths[:, k, :, None] * source, mixture.shape[1]) for k, source in enumerate(spectra)
+    transfer_functions = regression(stft.analyse(mixture / peak), spectra)
+    per_source = [
+        stft.synthesise(transfer_functions[:, k, :, None] * source, mixture.shape[1])
+        for k, source in enumerate(spectra)
     ]
-    return peak * np.concatenate(heard)
+    return peak * np.concatenate(per_source)

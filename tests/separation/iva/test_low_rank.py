@@ -7,7 +7,7 @@ from mixtures import gain, spectral_scene
 
 from flowbss import FlowbssWarning, demix
 from flowbss.separation.demixing.settings import Settings
-from flowbss.separation.iva.fast_mnmf import first_guess
+from flowbss.separation.iva.fast_mnmf import initial_model
 from flowbss.separation.methods import solve, sounding_frames
 
 METHODS = ["ILRMA", "FastMNMF"]
@@ -41,7 +41,7 @@ def test_fast_mnmf_agrees_with_the_textbook(sources, channels, bases, bins):
     mixture, _ = spectral_scene(channels, channels, bins, frames=101)
     result = demix(mixture, "FastMNMF", sources, 12, tolerance=0, bases=bases)
     assert_agrees(
-        result, *textbook.fast_mnmf(mixture, 4, 8, bases, lambda rows: first_guess(rows, sources, 0))
+        result, *textbook.fast_mnmf(mixture, 4, 8, bases, lambda rows: initial_model(rows, sources, 0))
     )
 
 

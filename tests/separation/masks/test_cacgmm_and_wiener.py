@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from mixtures import gain, noise, spectral_scene
 
-from flowbss.separation.masks.cacgmm import ClusterTracker, cluster_masks
+from flowbss.separation.masks.cacgmm import WindowedClustering, cluster_masks
 from flowbss.separation.masks.multichannel_wiener import wiener_filtered
 from flowbss.separation.permutation.by_delay import DelayAligner
 
@@ -97,7 +97,7 @@ def test_sources_sum_to_the_first_channel_whatever_the_input(spoil, sources, cha
     mixture = spoil(noise(channels, 19, 24).view(np.complex64)) * np.float32(10.0**level)
     guide = SPOILERS[spoilt_guide](noise(sources, 19, 24, seed=1).view(np.complex64))
     mixture.flags.writeable = guide.flags.writeable = False
-    clustered = ClusterTracker(sources, FREQUENCIES[:19]).separate(mixture)
+    clustered = WindowedClustering(sources, FREQUENCIES[:19]).separate(mixture)
     for found in (clustered, wiener_filtered(mixture, guide, 8)):
         assert (found.shape, found.dtype) == (guide.shape, np.complex64)
         np.testing.assert_allclose(found.sum(axis=0), mixture[0], atol=1e-4 * 10.0**level, equal_nan=False)

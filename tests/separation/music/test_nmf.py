@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from flowbss.separation.music.bands import Bands, band_starts
 from flowbss.separation.music.components import triangles
 from flowbss.separation.music.drums import drum_shares, features
-from flowbss.separation.music.nmf import Confinement, Factors, divergence, factorise
+from flowbss.separation.music.nmf import BasisConstraint, Factors, divergence, factorise
 
 BETAS = [2, 1, 0]
 
@@ -23,7 +23,7 @@ def test_the_divergence_never_rises(beta, bands, frames, components, confined, s
     levels, start = problem(bands, frames, components, seed)
     levels[::3, ::2] = 0
     confinements = [
-        Confinement(rows, triangles(np.arange(size), np.linspace(0, size - 1, 4)))
+        BasisConstraint(rows, triangles(np.arange(size), np.linspace(0, size - 1, 4)))
         for rows, size in [(slice(2), bands), (slice(2, None), frames)] * confined
     ]
     costs = [divergence(levels, factorise(levels, start, beta, n, *confinements), beta) for n in range(9)]

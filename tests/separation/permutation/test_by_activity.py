@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from mixtures import spectral_scene
 
 from flowbss.numerics.spectra import reorder
-from flowbss.separation.permutation.by_activity import PermutationTracker, global_order, neighbour_order
+from flowbss.separation.permutation.by_activity import PermutationAligner, global_order, neighbour_order
 
 FREQUENCIES = np.linspace(0, 8000, 129)
 
@@ -37,7 +37,7 @@ def test_a_spoilt_band_does_not_turn_over_the_bins_above_it():
 
 def test_sources_keep_their_outputs_from_window_to_window():
     sources, _ = shuffled(3, 1, frames=1500)
-    tracker = PermutationTracker("Global", FREQUENCIES)
-    found = np.concatenate([tracker.align(window) for window in np.split(sources, 5, axis=2)], axis=2)
+    aligner = PermutationAligner("Global", FREQUENCIES)
+    found = np.concatenate([aligner.align(window) for window in np.split(sources, 5, axis=2)], axis=2)
     whole = reorder(sources, global_order(sources, FREQUENCIES))
     assert all(any(np.array_equal(output, source) for source in whole) for output in found)
