@@ -6,7 +6,7 @@ import textwrap
 
 def print_table(rows: list[tuple[str, str]]) -> None:
     """Names and their descriptions, side by side."""
-    indent = max(len(name) for name, _ in rows) + 2
+    indent = max((len(name) for name, _ in rows), default=0) + 2
     width = max(shutil.get_terminal_size((200, 0)).columns, indent + 20)
     for name, text in rows:
         print(

@@ -1,6 +1,7 @@
 """A node's parameters: declared once, then checked and documented from that declaration."""
 
 import reprlib
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
@@ -162,12 +163,22 @@ def declared(owner: type) -> dict[str, Parameter]:
 def _declared(owner: type) -> dict[str, Parameter]:
     found = {}
     for base in reversed(owner.__mro__):
-        for name, value in vars(base).items():
+        # A copy, since Python 3.14 and later add to a class's dict when its annotations are first read.
+        for name, value in dict(vars(base)).items():
             if isinstance(value, Parameter):
                 found[name] = _annotated(base, name)
             elif name in found:  # a subclass has fixed it
                 del found[name]
     return found
+
+
+def _annotations(owner: type) -> dict[str, Any]:
+    """Of this class alone. From Python 3.14, one may name what does not exist even without quotes."""
+    if sys.version_info >= (3, 14):
+        import annotationlib
+
+        return annotationlib.get_annotations(owner, format=annotationlib.Format.FORWARDREF)
+    return get_annotations(owner)
 
 
 def _annotated(owner: type, name: str) -> Parameter:
@@ -176,7 +187,7 @@ def _annotated(owner: type, name: str) -> Parameter:
     if not name.isupper() or name == "TYPE":
         raise InputError(f"{where} cannot be a parameter; choose an upper-case name other than TYPE")
     # Only this annotation is evaluated: the others may name what is imported for type checkers alone.
-    written = next((each[name] for each in map(get_annotations, owner.__mro__) if name in each), None)
+    written = next((each[name] for each in map(_annotations, owner.__mro__) if name in each), None)
     if written is None:
         raise InputError(f"{where} needs a type, as in {name}: float = parameter(...)")
     alone = type(owner.__name__, (), {"__annotations__": {name: written}, "__module__": owner.__module__})
