@@ -1,7 +1,7 @@
 """Render scenes in random rooms, so that nothing is tuned to one corpus.
 
 VOICES is a folder of 16 kHz speech files, each at least 10 s long. The sets are named like the corpus's
-and differ from them in rooms, seats, microphone spacing and pairs of voices.
+and differ from them in rooms, talker positions, microphone spacing and pairs of voices.
 """
 
 import argparse

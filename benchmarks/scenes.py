@@ -15,7 +15,7 @@ import soundfile
 from flowbss.metrics.si_sdr import si_sdr
 from flowbss.numerics.assignment import best_order
 
-# The minute-long sets are scored in 5 s pieces that start at these times, clear of their rests and moves.
+# The minute-long sets are scored in 5 s pieces that start at these times, clear of pauses and moves.
 PIECES = {"stream": (10, 15, 32, 37, 45, 50, 55), "moved": (10, 15, 20, 25, 40, 45, 50, 55)}
 
 

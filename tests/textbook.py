@@ -6,7 +6,7 @@ FLOOR = 1e-6
 
 
 def whiten(spectra):
-    """White spectra (bin, channel, frame), the matrices that colour them again, and each bin's vote."""
+    """White spectra (bin, channel, frame), the matrices that colour them again, and each bin's weight."""
     white, colouring, level = [], [], []
     for x in spectra.swapaxes(0, 1).astype(complex):
         values, vectors = np.linalg.eigh(x @ x.conj().T / x.shape[1])

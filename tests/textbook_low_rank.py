@@ -8,13 +8,13 @@ import numpy as np
 from textbook import FLOOR, auxiva_step, project_back, whiten
 
 
-def lift(series):
+def floored(series):
     return series + 1e-3 * series.mean(axis=-1, keepdims=True)
 
 
 def variances(t, v, g):
     """(row, bin, frame)"""
-    return np.einsum("nm,nft->mft", g, t @ lift(v)) + FLOOR
+    return np.einsum("nm,nft->mft", g, t @ floored(v)) + FLOOR
 
 
 def powers(w, x):
@@ -38,15 +38,15 @@ def learn(x, w, bin_weights, envelopes, g, bases, iterations, learn_gains):
     for _ in range(iterations):
         p = powers(w, x)
         r = variances(t, v, g)
-        up, down = (np.einsum("nm,mft,nkt->nfk", g, each, lift(v)) for each in (p / r**2, 1 / r))
+        up, down = (np.einsum("nm,mft,nkt->nfk", g, each, floored(v)) for each in (p / r**2, 1 / r))
         t = t * np.sqrt(up / down)
         r = variances(t, v, g)
         up, down = (np.einsum("nm,mft,nfk->nkt", g, e, t * bin_weights[:, None]) for e in (p / r**2, 1 / r))
-        v = v * np.sqrt(lift(up) / lift(down))
+        v = v * np.sqrt(floored(up) / floored(down))
         r = variances(t, v, g)
         if learn_gains:
             up, down = (
-                np.einsum("f,nft,mft->nm", bin_weights, t @ lift(v), each) for each in (p / r**2, 1 / r)
+                np.einsum("f,nft,mft->nm", bin_weights, t @ floored(v), each) for each in (p / r**2, 1 / r)
             )
             g = g * np.sqrt(up / down)
             r = variances(t, v, g)
@@ -75,5 +75,5 @@ def fast_mnmf(spectra, warm, iterations, bases, initial_model):
     t, v, g, costs = learn(x, w, bin_weights, envelopes, g, bases, iterations, learn_gains=True)
     # The Wiener filter in full: each source's covariance times the inverse of the mixture's.
     a = colouring @ np.linalg.inv(w)
-    each = np.einsum("nft,nfij->nftij", t @ lift(v), np.einsum("fim,nm,fjm->nfij", a, g, a.conj()))
+    each = np.einsum("nft,nfij->nftij", t @ floored(v), np.einsum("fim,nm,fjm->nfij", a, g, a.conj()))
     return (each @ np.linalg.solve(each.sum(axis=0), spectra.transpose(1, 2, 0)[..., None]))[..., 0, 0], costs

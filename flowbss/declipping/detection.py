@@ -9,18 +9,18 @@ PILE = 4  # how many times as often as the values below it a limit occurs. A ton
 BELOW = 8  # values that it is compared with
 WIDEST = 5  # values that dither may spread a limit over
 FLAT = 3  # equal samples in a row
-ROUNDING = 0.01  # how far short of a limit that is given by hand the file may hold it
+ROUNDING = 0.01  # a file may store a limit this much below the level that the user gives
 
 
 class ClipFinder:
-    """Goes through a recording window by window. A limit that is given, as a magnitude, is not sought."""
+    """Detects clipping window by window. A limit that is given, as a magnitude, is used and not estimated."""
 
     def __init__(self, upper: float | None = None, lower: float | None = None) -> None:
         self._given = {1: upper, -1: lower}
         self._found: dict[tuple[int, int], tuple[float, float]] = {}
 
     def clip_mask(self, audio: Audio) -> Array:
-        """int8 of the same shape: 1 where a sample is on its upper limit, −1 on its lower, and else 0."""
+        """An int8 (channel, sample) mask: 1 on the upper clipping limit, −1 on the lower, and 0 elsewhere."""
         clip_mask = np.zeros(audio.shape, np.int8)
         for channel, samples in enumerate(audio):
             for sign, upright in ((1, samples), (-1, -samples)):
@@ -31,7 +31,7 @@ class ClipFinder:
         return clip_mask
 
     def _limit(self, channel: int, sign: int, samples: Array) -> float | None:
-        """A limit from before needs no new proof, unless the sound has gone beyond it."""
+        """The clipping limit, if any. One from an earlier window holds until the signal exceeds it."""
         if plateau := _plateau(samples):
             self._found[channel, sign] = plateau
         limit, top = self._found.get((channel, sign), (np.inf, -np.inf))
@@ -39,7 +39,7 @@ class ClipFinder:
 
 
 def _as_stored(limit: float, samples: Array) -> float:
-    """Full scale, for one, is 32767/32768 in a 16-bit file."""
+    """A given limit as the file stores it. Full scale, for example, is 32767/32768 in a 16-bit file."""
     top = float(samples.max())
     rounded = (1 - ROUNDING) * limit <= top < limit and np.count_nonzero(samples == top) > 1
     return top if rounded else limit
@@ -60,7 +60,10 @@ def _plateau(samples: Array) -> tuple[float, float] | None:
 
 
 def _is_cut(samples: Array, on_limit: Array) -> bool:
-    """A tone or a loop repeats its peak too, but without a flat top, and always by the same approach."""
+    """Whether a repeated peak value is clipping: it has a flat top, or is reached from many values.
+
+    A tone or a loop also repeats its peak, but has neither sign.
+    """
     starts, stops = runs(on_limit).T
     approaches = np.unique(samples[starts[starts > 0] - 1])
     return bool((stops - starts).max() >= FLAT or len(approaches) >= FEWEST)

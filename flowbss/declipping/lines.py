@@ -1,7 +1,8 @@
-"""The lines through the origin on which the samples of a stereo mix lie while one source sounds alone.
+"""Finding pan angles from the scatter plot of the left channel's samples against the right's.
 
-Rounding blurs a line, so each point stands for a span of angles, the wider the nearer it is to the origin.
-A line is an angle that far more spans share than chance would have it.
+While one source sounds alone, the points lie on a line through the origin. Quantisation makes each point an
+interval of angles, which is wider near the origin. A line is an angle that far more intervals contain than
+chance would explain.
 """
 
 import numpy as np
@@ -9,9 +10,9 @@ import numpy as np
 from flowbss.arrays import Array, Audio
 from flowbss.separation.panned.pan_angles import turn
 
-WIDEST = 0.01  # radians; a point that is less certain than this says nothing
+WIDEST = 0.01  # radians; a point whose angle is less certain than this is ignored
 AROUND = 0.05  # radians on either side, over which chance is judged
-SHARP = 20  # times chance. A line so near another must be this clear, or it is only the other's blur.
+SHARP = 20  # times chance; a weaker line within AROUND of another is taken for that one's blur
 BLURS = 4.0 ** np.arange(5)  # times the rounding, for sources that never fall quite silent
 
 

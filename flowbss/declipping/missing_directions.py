@@ -1,4 +1,4 @@
-"""What a window of a clipped mix gives when not all of its directions are known."""
+"""The fallback for a window of a clipped mix in which some of the pan angles are unknown."""
 
 from collections.abc import Callable
 
@@ -15,7 +15,7 @@ ALONE = 0.95  # of the mixture's power: a direction that holds as much is the on
 def at_known_angles(
     mixture: Audio, tracker: PanTracker, separate: Callable[[Array], Audio], troubles: Troubles
 ) -> Audio:
-    """The sources that `separate` finds at the seats' angles, or equal shares of the mixture."""
+    """The sources that `separate` finds at the tracked angles, or equal shares of the mixture."""
     known, samples = tracker.angles, mixture.shape[1]
     if len(known) < 2:
         held, whole = (

@@ -19,7 +19,10 @@ HOP = 0.016  # seconds; a quarter of the frames in which directions are found an
 def separate_clipped(
     audio: Audio, clip_mask: Array, tracker: PanTracker, rate: int, iterations: int, troubles: Troubles
 ) -> Audio:
-    """A rough repair shows the directions. With those, a second one has the sources as its unknowns."""
+    """Declip and separate (2, sample) audio into (source, sample).
+
+    A first, rough repair reveals the pan angles. A second repair then has the sources as its unknowns.
+    """
     clip_mask = repairable(clip_mask, rate, troubles)
     hops = [sparsest_hop(audio, rate) if clip_mask.any() else 1]  # with nothing clipped, no frame is cut
     rough = repair(audio, clip_mask, hops, max(1, iterations // 3), troubles)

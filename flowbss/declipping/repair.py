@@ -14,7 +14,7 @@ LONGEST_GAP = 0.064  # seconds without an unclipped sample
 
 
 def repairable(clip_mask: Array, rate: int, troubles: Troubles) -> Array:
-    """The marks, but for the stretches that hold nothing to go by."""
+    """The clip mask without the runs of clipped samples that are too long to restore."""
     clip_mask = clip_mask.copy()
     for channel in clip_mask:
         for start, stop in runs(channel != 0, min(LONGEST_GAP * rate, len(channel))).tolist():
@@ -24,7 +24,7 @@ def repairable(clip_mask: Array, rate: int, troubles: Troubles) -> Array:
 
 
 def sparsest_hop(audio: Audio, rate: int) -> int:
-    """That of the frames in which the loudest channel has the smallest ℓ1 norm."""
+    """The hop of the frame length at which the loudest channel's STFT has the smallest ℓ1 norm."""
     loudest = audio[[np.abs(audio).max(axis=1).argmax()]]
     loudest = (loudest - loudest.mean()) / np.abs(loudest).max()
 
@@ -65,6 +65,6 @@ def repair(
 
 
 def declip(audio: Audio, clip_mask: Array, rate: int, iterations: int, troubles: Troubles) -> Audio:
-    """Only marked samples change, and they only move away from their limits, outwards."""
+    """Restore clipped (channel, sample) audio. Only masked samples change, and only beyond their limits."""
     hop = sparsest_hop(audio, rate)
     return repair(audio, repairable(clip_mask, rate, troubles), [hop // 2, hop], iterations, troubles)

@@ -18,11 +18,11 @@ from flowbss.kernels.shrinkage import (
 )
 from flowbss.transforms.stft import window_shape
 
-HOPS = 3  # in a frame: the fewest with which squared Hann windows add up to a constant
+HOPS = 3  # hops in a frame: the fewest with which squared Hann windows add up to a constant
 MOMENTUM = 0.9
 LAST_THRESHOLD = 0.003  # of the limit
 # A sample lies somewhere beyond its limit, and hardly ever on it. A logarithmic barrier moves the likeliest
-# answer towards the mean of the possible ones. At high thresholds nothing would hold against it.
+# answer towards the mean of the possible ones. It would dominate at high thresholds, so it starts late.
 BARRIER, BARRIER_BELOW = 0.3, 0.03
 
 Gradient = Callable[[Array, np.float32], None]

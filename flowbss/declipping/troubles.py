@@ -10,16 +10,16 @@ NAMED = 3  # places for each cause
 
 
 class Troubles:
-    """Collects the places of a whole recording, window by window."""
+    """Collects the time spans that could not be processed, by cause, for warnings at the recording's end."""
 
     positions: Array | None = None
-    """The recording's sample for each of the present window's."""
+    """For each sample of the current window, its position in the recording."""
 
     def __init__(self) -> None:
         self._places: dict[str, list[list[int]]] = {}
 
     def add(self, cause: str, start: int, stop: int) -> None:
-        """Places that touch become one."""
+        """Record a span of samples. Spans that touch are merged."""
         if self.positions is not None:
             start, stop = int(self.positions[start]), int(self.positions[stop - 1]) + 1
         places = self._places.setdefault(cause, [])

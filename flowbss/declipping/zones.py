@@ -1,8 +1,8 @@
 """Declipping a mix in which only one source sounds at a time, so that every point lay on some source's line.
 
-A clipped point came from a box: its unclipped coordinate is known, and a clipped one lay beyond its limit.
-Only the sources whose lines pass through that box can have made it. That one test gives all the zones of
-the thesis, for one clipped channel or two, and for unequal limits.
+A point is a (left, right) pair of samples. Before clipping it lay in a box: an unclipped coordinate is known,
+and a clipped one lay beyond its limit. Only a source whose line crosses that box can have made it. This one
+test gives all the zones of Lux's thesis (2023), for one clipped channel or two, and for unequal limits.
 """
 
 import numpy as np
@@ -45,7 +45,10 @@ def repair_jointly(
 
 
 def on_lines(points: Array, clip_mask: Array, gains: Array, step: float) -> Array:
-    """The sources, if each point belongs to the nearest line. An unclipped coordinate says where on it."""
+    """The sources (source, sample), with each point assigned to the nearest line.
+
+    If only one coordinate was clipped, the other gives the position on that line.
+    """
     along = gains.T @ points
     labels, samples = np.abs(along).argmax(axis=0), np.arange(points.shape[1])
     values = along[labels, samples]

@@ -160,7 +160,7 @@ def project(
 def frame_powers(
     packed: Array, filters: Matrices, bin_weights: Array, out: Array, stereo: Stereo, first: int, last: int
 ) -> None:
-    """out[k, frame] = the sum over these blocks of votes[bin] |filters[k] x|²."""
+    """out[k, frame] = the sum over these blocks of bin_weights[bin] |filters[k] x|²."""
     count, frames = out.shape
     size = len(stereo) or filters.shape[1]
     sums = np.empty((count, frames, LANES), np.float32)
@@ -221,7 +221,7 @@ def iterate(
     tickets: Array,
     leads: bool,
 ) -> None:
-    """A whole AuxIVA iteration on each group of blocks, while the group is in the cache. A crew's job."""
+    """A whole AuxIVA iteration on each group of blocks, while the group is in the cache. A `Crew` runs it."""
     group = next_part(tickets, START, leads)
     while group >= 0:
         covariances(packed, weights, weighted, edges[group], edges[group + 1])

@@ -13,7 +13,7 @@ from scipy.linalg import cholesky, solve_triangular, toeplitz
 from flowbss.arrays import Array
 from flowbss.metrics.cosines import LEAST_SHARE, decibels
 
-# Copies of a pure tone, or of two equal references, are not independent; the least load that works is used.
+# Delayed copies of a tone, or of equal references, are dependent. The least diagonal load that works is used.
 LOADS = (0, 1e-14, 1e-12, 1e-10, 1e-8)
 
 
@@ -50,7 +50,10 @@ def _factor(among: Array) -> Array:
 
 
 def _loaded_factor(among: Array, load: float) -> Array:
-    """Cholesky's, of the copies' Gram matrix. In place, since sixteen references make it half a gigabyte."""
+    """The Cholesky factor of the delayed copies' Gram matrix, with `load` added to its diagonal.
+
+    It is computed in place, since for sixteen references the matrix takes half a gigabyte.
+    """
     count, _, taps = among.shape
     gram = np.empty((count, taps, count, taps))
     for row, column in np.ndindex(count, count):

@@ -10,7 +10,7 @@ STEP = FRAME - (TAPS - 1)
 
 
 class Correlations:
-    """Of some signals, the first few of which are the references."""
+    """Cross-correlations of the references with all signals. The references are the first of the signals."""
 
     def __init__(self, references: int, signals: int) -> None:
         self.energies = np.zeros(signals)
@@ -18,7 +18,7 @@ class Correlations:
         self._spectra = np.zeros((references, signals, FRAME // 2 + 1), np.complex128)
 
     def add(self, signals: Audio) -> None:
-        """The next samples of every signal, in any number."""
+        """Add the next block, (signal, sample), of any length."""
         for start in range(0, signals.shape[1], STEP):
             block = signals[:, start : start + STEP].astype(np.float64)
             references = np.concatenate([self._past, block[: len(self._past)]], axis=1)
@@ -28,7 +28,8 @@ class Correlations:
             self._past = references[:, 1 - TAPS :]
 
     def cosines(self) -> Array:
-        """Of each delayed reference with each signal, and 0 beside silence: (reference, signal, delay)."""
+        """Normalised cross-correlations (reference, signal, delay), which are 0 if either signal is
+        silent."""
         lengths = np.sqrt(self.energies)
         products = np.fft.irfft(self._spectra, FRAME)[..., :TAPS]
         return products / (np.outer(lengths[: len(products)], lengths) + 1e-300)[..., None]

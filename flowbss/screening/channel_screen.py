@@ -8,9 +8,9 @@ from flowbss.screening.flaws import Flaw
 
 
 class ChannelScreen:
-    """A stream cannot lose a channel, so the first live one stands in for each that is dead.
+    """Replaces each dead channel by the first working one, since a stream's channel count cannot change.
 
-    Every method leaves a copy out. And whichever channel is the reference, it then holds sound.
+    Every method ignores copied channels, and the reference channel then always holds sound.
     """
 
     def __init__(self, needed: int, rate: int, origin: str) -> None:
@@ -19,7 +19,11 @@ class ChannelScreen:
         self._named: set[int] = set()
 
     def without_dead(self, window: Audio) -> Audio:
-        """Judges each window afresh, since a battery may run out. One that tells nothing changes nothing."""
+        """The (channel, sample) window with its dead channels replaced.
+
+        Each window is judged anew, since a microphone may fail mid-recording. If a window is inconclusive,
+        the last verdict stands.
+        """
         if len(window) > self._needed:
             survey = ChannelSurvey(len(window), self._rate)
             survey.add(window)
@@ -33,7 +37,7 @@ class ChannelScreen:
         return window[[live if channel in self._dead else channel for channel in range(len(window))]]
 
     def warn_of(self, flaws: dict[int, Flaw]) -> None:
-        """Once for each channel. A mix of others is what the spare channel of a studio mix should be."""
+        """Warn once for each channel, but not of a mix of other channels, which is normal in a studio mix."""
         new = {at: flaw for at, flaw in flaws.items() if flaw.kind != "mix" and at not in self._named}
         if new:
             self._named |= set(new)

@@ -11,7 +11,7 @@ FRAME, FRAMES = 0.064, 16  # seconds, and how many of them are surveyed together
 
 
 class ChannelSurvey(Survey):
-    """The size of the blocks that it gets changes nothing."""
+    """Accumulates the statistics of (channel, sample) blocks. The result does not depend on their size."""
 
     def __init__(self, channels: int, rate: int) -> None:
         self._frame = fast_length(round(FRAME * rate))

@@ -33,7 +33,7 @@ def require_length(samples: float, fewest: float, rate: int, origin: str) -> Non
 
 
 def require_distinct(survey: ChannelSurvey, needed: int, origin: str) -> None:
-    """Raise unless so many of a whole recording's channels were alive, and differed."""
+    """Raise InputError unless the recording had `needed` channels that were neither dead nor copies."""
     survey.catch_up()
     if survey.silent:
         raise InputError(f"{origin} holds only silence.")

@@ -10,15 +10,15 @@ from flowbss.screening.incoherence import PATCHES
 from flowbss.screening.level_spread import LevelSpread
 
 STEADY, FLUCTUATING = 6, 12  # dB by which a level swings
-ROUNDING = 1e-11  # what float32 makes of a constant
+ROUNDING = 1e-11  # float32's rounding noise on a constant, relative to its power
 # A channel's power against the loudest one's. It is dead below the first, below the second if it is
-# steady, and below the third if the loudest is lively as well.
+# steady, and below the third if the loudest channel's level also fluctuates.
 DEAD, DITHER, HISS = 1e-8, 1e-6, 1e-2
-# What is left of a channel's power once another is taken out. It is a copy below the first, below the
-# second if what is left is incoherent, and below the third if the sound is lively as well: steady sources
-# cover each other everywhere, and so would pass for noise.
+# The residual share of a channel's power after regression on another. It is a copy below the first, below
+# the second if the residual is incoherent, and below the third if the level also fluctuates. Steady sources
+# overlap everywhere, so their residual would be mistaken for noise.
 COPY, ROUNDED, CODED = 1e-7, 3e-5, 1e-2
-INCOHERENT = 0.65  # of what is left
+INCOHERENT = 0.65  # of the residual
 
 
 class Flaw(NamedTuple):
@@ -27,7 +27,7 @@ class Flaw(NamedTuple):
 
 
 class Survey:
-    """What was gathered of some channels, and the flaws that it shows. A `block` of values has one level."""
+    """Statistics of some channels, and the flaws that they show. Levels are measured over `block` values."""
 
     def __init__(self, channels: int, block: int) -> None:
         self.channels, self.samples = channels, 0

@@ -1,4 +1,4 @@
-"""Taking out a recorder's constant offset, which a window would spread over the lowest bins."""
+"""Removing a recorder's DC offset, which a window would spread over the lowest bins."""
 
 import numpy as np
 
@@ -10,16 +10,20 @@ FIRST, MEMORY = 1 / 8, 4  # seconds of a stream to judge by; in fewer, a rumble 
 
 
 def without_offsets(audio: Audio) -> Audio:
-    """Digital silence stays silent, and a constant channel stays constant, so that it can be reported."""
+    """The (channel, sample) audio with its DC offsets removed.
+
+    Digital silence stays silent, and a constant channel stays constant, so that it can be reported.
+    """
     sounding = audio.any(axis=0)
     offsets = _offsets(audio if sounding.all() else audio.compress(sounding, axis=1))
     return audio - offsets * sounding if offsets.any() else audio.copy()
 
 
 def _offsets(heard: Audio) -> Array:
-    """float32 (channel, 1), and zero unless some channel has one.
+    """Each channel's DC offset as float32 (channel, 1). All are zero unless some channel has a clear one.
 
-    Then every channel loses its mean: left in some only, a source's own offset would pass for a new source.
+    If one has, every channel loses its mean. A source's own offset would look like another source if it were
+    removed from some channels only.
     """
     none = np.zeros((len(heard), 1), np.float32)
     if heard.shape[1] < PARTS:
@@ -36,9 +40,9 @@ def _offsets(heard: Audio) -> Array:
 
 
 class OffsetFollower:
-    """As `without_offsets`, with no delay: the offsets are those of the sound that has passed.
+    """A causal `without_offsets`, which estimates the offsets from past samples and so adds no delay.
 
-    They are judged each time that sound doubles, and then once a second, whatever the size of the blocks.
+    It updates them each time the sound so far has doubled, and later once a second, whatever the block size.
     """
 
     def __init__(self, channels: int, rate: int) -> None:

@@ -21,7 +21,7 @@ class SpectrumSurvey(Survey):
 
 
 def spectral_flaws(frames: Array, keep: Array) -> dict[int, Flaw]:
-    """Judged by the frames to `keep`. A glance at a few settles most spectra."""
+    """The flawed channels, judged by the frames to `keep`. All are examined only if a few show a flaw."""
     chosen = np.flatnonzero(keep)
     few = chosen[:: max(1, len(chosen) // GLANCE)]
     return SpectrumSurvey(frames, few).flaws() and SpectrumSurvey(frames, chosen).flaws()

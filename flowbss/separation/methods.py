@@ -26,7 +26,7 @@ SILENCE = 1e-6  # of the loudest frame's peak
 
 
 def sounding_frames(spectra: Spectra) -> Array:
-    """False for the frames of digital silence, which say nothing and would drag the scale along."""
+    """A mask over frames that is False for digital silence, which would bias the statistics."""
     floats = by_frame(spectra).view(np.float32)
     peaks = floats.max(axis=2).max(axis=0) - floats.min(axis=2).min(axis=0)
     return peaks > SILENCE * peaks.max()
@@ -87,7 +87,10 @@ def solve(
 
 
 def _useful_channels(mixture: Spectra, keep: Array, needed: int) -> list[int]:
-    """A channel that adds nothing would pass for a spare one, and cost the start from the microphones."""
+    """The channels that are neither dead nor copies, or all of them if too few would remain.
+
+    A useless channel would count as a spare one, and prevent the start from the microphones.
+    """
     channels = range(len(mixture))
     flaws = spectral_flaws(by_frame(mixture), keep) if len(channels) > needed else {}
     return [each for each in channels if each not in flaws or len(channels) - len(flaws) < needed]

@@ -10,7 +10,7 @@ from flowbss.separation.permutation.across_windows import SourceMatcher
 
 
 class WindowedSeparator:
-    """Starts each window from the filters of the last."""
+    """Separates (channel, bin, frame) windows in turn, starting each from the filters of the last."""
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings

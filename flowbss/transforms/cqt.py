@@ -26,7 +26,7 @@ class CQT:
     """γ: hertz added to every bandwidth, which shortens the lowest bands' long responses."""
     window: BandWindow
     slice: int
-    """In samples."""
+    """The length of a slice, in samples."""
 
     invertible = True
 
@@ -54,7 +54,7 @@ class CQT:
 
     @cached_property
     def frames(self) -> int:
-        """In a slice: enough for the widest band, so that none aliases."""
+        """The frames in a slice: enough for the widest band, so that none aliases."""
         first, last = self._supports
         return -(-int((last - first).max() + 1) // 32) * 32
 
@@ -80,7 +80,7 @@ class CQT:
 
     @property
     def layout_bytes(self) -> int:
-        """What making the `layout` takes."""
+        """The memory that computing `layout` takes."""
         first, last = self._supports
         return 56 * int((last - first + 1).sum())
 

@@ -39,7 +39,7 @@ class Analyser:
 
 
 class Synthesiser:
-    """Overlap-add with the `dual` window. The last frames give less than a hop of padding too."""
+    """Overlap-add with the `dual` window. The output may end with up to a hop of padding."""
 
     def __init__(self, dual: Array, hop: int, channels: int) -> None:
         self._dual, self._hop = dual.astype(np.float32), hop

@@ -13,7 +13,7 @@ Window = Literal["CONJ", "HAMMING", "HANNING", "RECTANGLE"]
 
 
 def window_shape(name: Window, length: int) -> Array:
-    """Periodic windows, as befits a transform."""
+    """The named window in its periodic form, which overlap-add needs."""
     place = np.arange(length) / length
     if name == "CONJ":  # power-complementary: w² adds up to one at a hop of half the length
         edge = 4 * np.minimum(place, 1 - place)
@@ -57,7 +57,7 @@ class STFT:
         return self.hop <= self.length and bool(self.coverage.min() > 2e-3)
 
     def at_most(self, length: int) -> "STFT":
-        """With about that length if it is longer, and the same proportions."""
+        """This STFT, shortened to about `length` if it is longer. The hop and window shrink in proportion."""
         length = min(self.length, fast_length(length))
         hop, window = (max(1, each * length // self.length) for each in (self.hop, self.window_length))
         return STFT(length, hop, self.window, window)

@@ -27,11 +27,11 @@ class ClipRepairer(Windowed):
     NEGATIVE_LEVEL: float | None = parameter(
         None, "The same from this value down; null is minus LEVEL.", least=-LOUDEST, most=-1e-9
     )
-    ITERATIONS: int = parameter(100, "Of the first-order solver.", least=1, most=10_000)
-    FRAME: int = parameter(256, "Of the linear programs.", unit="samples", least=16, most=512)
+    ITERATIONS: int = parameter(100, "For the Practical method.", least=1, most=10_000)
+    FRAME: int = parameter(256, "The frame of the linear programs.", unit="samples", least=16, most=512)
 
     def repairer(self) -> Repair:
-        """A function of samples, their marks, and where to note troubles. Heavy imports belong here."""
+        """Return the function that repairs (audio, clip mask, troubles). Heavy imports belong here."""
         raise NotImplementedError
 
     def warm_up(self) -> None:
@@ -52,7 +52,7 @@ class ClipRepairer(Windowed):
         return super().process(blocks[0], np.arange(start, self._received))
 
     def _solve(self, audio: Audio, positions: Array) -> Audio:
-        """The last window reaches back over what is done. That helps to find the limits, and no more."""
+        """Repair one window. Samples that an earlier window has covered serve only to find the limits."""
         clip_mask = self._finder.clip_mask(audio)
         new = int(np.searchsorted(positions, self._done))
         self._clipped += int(np.count_nonzero(clip_mask[:, new:]))

@@ -19,7 +19,7 @@ class Separator(Windowed):
         super().open()
         self._survey = ChannelSurvey(self._mixture.channels, self._mixture.rate)
         self._surveyed, self._settled = 0, False
-        # A constant channel is plain to see only in samples. One packet settles a sound recording.
+        # A constant channel shows only in samples. For a good recording, the first packet is enough.
         self._synthesiser = None
         if isinstance(self._mixture, SpectrumFormat):
             self._synthesiser = self._mixture.transform.synthesiser(self._mixture.channels)

@@ -20,7 +20,7 @@ from flowbss.transforms.frames import fast_length
 
 from ..base.memory import require_room
 
-STARTUP_PERIODS = 8  # periods at the start in each of which it learns; after that in every other
+STARTUP_PERIODS = 8  # it learns in each of the first so many periods, and then in every second one
 
 
 class FilterLearner(Node):
@@ -135,7 +135,7 @@ class FilterLearner(Node):
             self._filters = self._filters if filters is None else filters
 
     def _warn(self, message: str) -> None:
-        """Once. A recording's warning waits for its end, where a refusal may take its place."""
+        """Warn once. For a file the warning waits until the end, where an error may replace it."""
         if not self._trouble:
             self._trouble = message
             if not self._survey:

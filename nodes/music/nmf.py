@@ -16,7 +16,7 @@ from ..base.windowed import FEWEST_ITEMS, Windowed
 
 
 class NMF(Windowed):
-    """Model a spectrogram as components, each a fixed spectrum that swells and fades.
+    """Model a spectrogram as components, each a fixed spectrum with a gain that varies in time.
 
     This is non-negative matrix factorisation, of all channels together. Each window starts from the last
     one's spectra, so that a component keeps its output. SoftMask turns components into sound.

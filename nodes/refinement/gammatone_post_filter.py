@@ -8,14 +8,14 @@ from ..base.memory import require_room
 
 
 class GammatonePostFilter(Node):
-    """Turn each source down in those bands of hearing where another is louder."""
+    """Turn each source down in the gammatone (auditory) bands where another is louder."""
 
     inputs = {"INPUT": SpectrumFormat}
     outputs = {"OUTPUT": SpectrumFormat}
 
     FILTERS: int = parameter(64, "Gammatone filters, evenly spaced on the ERB scale.", least=2, most=256)
     BETA: float = parameter(
-        1.0, "A source wins a point where it is this many times the others.", least=0, most=1000
+        1.0, "A source keeps a point where it is this many times any other.", least=0, most=1000
     )
     EPSILON: float = parameter(0.003, "The mask's floor, against musical noise.", least=0, most=1000)
     APPLY_TO: Target = parameter("Own", "Weight each source's own estimate, or the average of all.")

@@ -15,9 +15,9 @@ from ..base.windowed import Windowed
 
 
 class LeakCanceller(Windowed):
-    """Take what is left of each source out of the others, with filters as long as the room's echo.
+    """Cancel the crosstalk that is left between sources, with filters as long as the room's reverberation.
 
-    It finds the leaks in the pauses of each source. The outputs sum to the mixture's first channel.
+    It measures the crosstalk in the pauses of each source. The outputs sum to the mixture's first channel.
     """
 
     inputs = {"MIXTURE": SampleFormat, "SOURCES": SampleFormat}
@@ -25,7 +25,7 @@ class LeakCanceller(Windowed):
 
     FILTER_LENGTH: Length = parameter("1024ms", "Shortened to a fifth of the recording, if that is less.")
     LENGTH: Length = parameter("64ms", "The frames on which pauses are found.")
-    ITERATIONS: int = parameter(6, "More suit a longer echo.", least=0, most=1000)
+    ITERATIONS: int = parameter(6, "Longer reverberation needs more.", least=0, most=1000)
     SEPARATION_TIME_LENGTH: Seconds = parameter(
         15.0, "The window: how often the filters are renewed.", unit="s"
     )

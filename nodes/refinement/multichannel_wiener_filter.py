@@ -13,7 +13,8 @@ from ..base.windowed import Windowed
 class MultichannelWienerFilter(Windowed):
     """Estimate sources from every channel of a mixture, guided by a rough estimate of them.
 
-    They come out in the guide's order, as the first microphone heard them, and sum to it.
+    It fits the full-rank local Gaussian model (Duong, Vincent and Gribonval, 2010). The sources come out in
+    the guide's order, as the first microphone heard them, and sum to it.
     """
 
     inputs = {"MIXTURE": SpectrumFormat, "GUIDE": SpectrumFormat}

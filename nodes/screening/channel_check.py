@@ -23,7 +23,7 @@ class ChannelCheck(Windowed):
     outputs = {"OUTPUT": SampleFormat}
 
     SOURCES: int = parameter(
-        2, "So many channels must differ; two, if there are fewer channels.", least=1, most=MOST_SOURCES
+        2, "How many channels must differ; two if there are fewer channels.", least=1, most=MOST_SOURCES
     )
     PERIOD: Seconds = parameter(5.0, "The channels are judged anew this often.", unit="s")
 

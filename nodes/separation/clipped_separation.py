@@ -18,7 +18,7 @@ class ClippedSeparation(ClipRepairer, PanSeparator):
     outputs = {"OUTPUT": SampleFormat}
 
     METHOD: Literal["Practical", "Joint", "Sequential"] = parameter(
-        "Practical", "Joint is the thesis's method, and Sequential its baseline, which declips first."
+        "Practical", "Joint is Lux's method (2023), and Sequential its baseline, which declips first."
     )
     DISJOINT: Literal["Partly", "Strictly"] = parameter(
         "Partly", "For Joint and Sequential: Strictly means that no two sources ever sound together."

@@ -13,15 +13,15 @@ from ..base.windowed import Windowed
 class GuidedSeparation(Windowed):
     """Solve for demixing filters, with each source's variances taken from a rough estimate of it.
 
-    The guide may come from any method and any other frames. It keeps frames that are long enough for the
-    room's echo from overfitting. Each source comes out on its guide's output.
+    The guide may come from any method and any other frames. Its variances stay fixed, so that frames as
+    long as the room's reverberation do not overfit. Each source comes out on its guide's output.
     """
 
     inputs = {"MIXTURE": SpectrumFormat, "GUIDE": SpectrumFormat}
     outputs = {"OUTPUT": SpectrumFormat}
 
-    BANDWIDTH: float = parameter(12, "Variances are averaged over this much.", unit="Hz", least=0, most=1000)
-    FLOOR: float = parameter(1e-2, "The least variance, against a bin's mean.", least=1e-6, most=1)
+    BANDWIDTH: float = parameter(12, "Variances are averaged over this band.", unit="Hz", least=0, most=1000)
+    FLOOR: float = parameter(1e-2, "The least variance, relative to a bin's mean.", least=1e-6, most=1)
     SEPARATION_TIME_LENGTH: Seconds = parameter(
         15.0, "The window: how often the filters are renewed.", unit="s"
     )
@@ -47,8 +47,8 @@ class LocalSourceModel(GuidedSeparation):
     Bands can then end up on different outputs, so put a PermutationSolver after it.
     """
 
-    BANDWIDTH: float = parameter(24, "Variances are averaged over this much.", unit="Hz", least=0, most=1000)
-    FLOOR: float = parameter(1e-3, "The least variance, against a bin's mean.", least=1e-6, most=1)
+    BANDWIDTH: float = parameter(24, "Variances are averaged over this band.", unit="Hz", least=0, most=1000)
+    FLOOR: float = parameter(1e-3, "The least variance, relative to a bin's mean.", least=1e-6, most=1)
     ITERATIONS: int = parameter(7, "How often the variances are estimated anew.", least=1, most=1000)
 
     def solver(self) -> Callable[[Spectra, Spectra], Spectra]:

@@ -11,9 +11,10 @@ from ..base.windowed import Windowed
 
 
 class PermutationSolver(Windowed):
-    """Put each source on the same output in every bin, by how the bins rise and fall together.
+    """Put each source on the same output in every bin, by the correlation of the bins' envelopes.
 
-    With MIXTURE linked, it knows the talkers from window to window by where they sit, which is surer.
+    With MIXTURE linked, it recognises talkers from window to window by their steering vectors, which is more
+    reliable.
     """
 
     inputs = {"INPUT": SpectrumFormat, "MIXTURE": SpectrumFormat}

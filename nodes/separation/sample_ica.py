@@ -61,7 +61,7 @@ class FastICA(SampleICA):
     FORM: Form = parameter("Symmetric", "Find the sources all together, or one after another.")
     NONLINEARITY: Nonlinearity = parameter("Tanh", "tanh y, y exp(−y²/2) or y³.")
     TOLERANCE: float = parameter(
-        1e-8, "Stop once 1 − |cos| of every filter's turn is less; 0 never stops early.", least=0
+        1e-8, "Stop once no filter changes by this much, as 1 − |cos|; 0 never stops early.", least=0
     )
 
     def learner(self) -> "Learner":
@@ -78,7 +78,7 @@ class FastICA(SampleICA):
 
 
 class InfomaxICA(SampleICA):
-    """Separate an instantaneous mixture of peaked sources, such as speech, by maximum likelihood.
+    """Separate an instantaneous mixture of super-Gaussian sources, such as speech, by maximum likelihood.
 
     It works window by window, keeps every source on the same output, and warns if it does not converge.
     """

@@ -11,9 +11,10 @@ from ..base.separator import Separator
 
 
 class SpatialClustering(Separator):
-    """Share each point of the first channel among sources, by the direction that it comes from.
+    """Separate the first channel with time-frequency masks, found by clustering the points by direction.
 
-    There may be more sources than channels. Every talker keeps one output from window to window.
+    The model is a complex angular central Gaussian mixture, or cACGMM (Ito, Araki and Nakatani, 2016). There
+    may be more sources than channels. Every talker keeps one output from window to window.
     """
 
     inputs = {"INPUT": SpectrumFormat}

@@ -60,7 +60,7 @@ def test_a_pure_tone_is_not_flagged(rate, store):
             assert not clip_mask(store(tone)).any(), (frequency, level)
 
 
-def test_a_clipped_tone_is():
+def test_a_clipped_tone_is_flagged():
     tone = np.sin(2 * np.pi * 440 * np.arange(RATE) / RATE)
     assert np.array_equal(clip_mask(tone.clip(-0.7, 0.7))[0], np.sign(tone) * (np.abs(tone) >= 0.7))
 

@@ -24,7 +24,7 @@ def test_a_dead_or_copied_first_channel_is_left_out_with_a_warning(graph, factor
     assert gain(TRUTH, found, MIXTURE) > 9
 
 
-def test_an_offset_does_live_no_harm_around_digital_silence_or_at_the_end():
+def test_the_live_graph_copes_with_an_offset_around_digital_silence_and_at_the_end():
     mixture, truth = scene(seconds=6)
     gap = np.arange(5 * RATE, 6 * RATE)
     spoilt = np.insert(mixture + np.array([[0.2], [-0.1]]), np.full(RATE, gap[0]), 0, axis=1)

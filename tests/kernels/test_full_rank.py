@@ -11,7 +11,7 @@ SIZES = st.integers(1, 4), st.integers(1, 5), st.integers(1, 40)
 
 
 def problem(sources, size, bins):
-    """Packed spectra, shapes and positive values; then the first two in float64, with the bins first."""
+    """Packed spectra, covariances and positive values; then the first two in float64, bins first."""
     spectra = noise(size, FRAMES, 2 * bins).view(np.complex64)
     packed = np.empty((-(-bins // LANES), size, FRAMES, 2, LANES), np.float32)
     spatial.pack(packed, spectra, 1.0, 0, len(packed))

@@ -1,6 +1,6 @@
 """Complex fixed-point ICA (Bingham and Hyvärinen, 2000), in each bin by itself.
 
-Nothing ties the bins together, so each has its sources in an order of its own.
+Nothing ties the bins together, so permutation alignment must follow.
 """
 
 from collections.abc import Iterator
@@ -26,7 +26,10 @@ def complex_ica(demixer: Demixer, settings: Settings) -> Iterator[float]:
 
 
 def refine(demixer: Demixer, iterations: int) -> None:
-    """Iterative projection with a Laplace model for each bin. Over a few seconds real sources are a little
-    correlated, which the fixed point forbids."""
+    """Iterative projection with a Laplace model for each bin.
+
+    The fixed-point update forces the outputs to be uncorrelated, but over a few seconds real sources are
+    slightly correlated. These iterations lift that constraint.
+    """
     for _ in range(iterations):
         demixer.solve(LAPLACE.weights(demixer.point_powers()), 1)

@@ -31,7 +31,7 @@ def infomax(white: Whitened, iterations: int, tolerance: float, seed: int) -> tu
 
 
 def log_likelihood(white: Whitened, filters: Array) -> float:
-    """For one sample, less a constant."""
+    """The mean log-likelihood of a sample, up to a constant."""
     filters, total = filters.astype(np.float32), 0.0
     samples = white.components.shape[1]
     for start in range(0, samples, BLOCK):

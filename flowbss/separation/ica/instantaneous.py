@@ -24,7 +24,7 @@ class WindowedICA:
         self._warned = False
 
     def separate(self, mixture: Audio) -> Audio:
-        sounding = mixture.any(axis=0)  # digital silence says nothing, and would drag the scale along
+        sounding = mixture.any(axis=0)  # digital silence would bias the covariance
         gaps = FEWEST_SAMPLES <= np.count_nonzero(sounding) < 0.9 * mixture.shape[1]
         white = Whitened(mixture.compress(sounding, axis=1) if gaps else mixture, self._sources)
         if not white.size:
@@ -36,11 +36,11 @@ class WindowedICA:
         resting = (0, self._sources - white.size)
         filters = np.pad(unmixing @ white.whitening, (resting, (0, 0)))
         mixing = np.pad(white.colouring @ np.linalg.inv(unmixing), ((0, 0), resting))
-        # Matching uses covariances alone, so one bin with one frame for each source stands for the window.
+        # The matcher needs only correlations, so the mixing matrix can stand in for the window's spectra.
         levels = np.diag(np.linalg.norm(mixing, axis=0))
         order = self._matcher.assign(mixing[:, None], levels[:, None])[0]
         gains = self._scaler.gains(mixing[:, order], np.ones(self._sources))
-        # On the mixture as it came, so that the sources share its offset and sum to the reference.
+        # Filter the uncentred mixture, so that the sources share its offset and sum to the reference.
         return (gains[:, None] * filters[order]).astype(np.float32) @ mixture
 
     def _warn(self) -> None:

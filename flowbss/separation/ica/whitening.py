@@ -14,7 +14,10 @@ _KINDS = {"Tanh": (ica_moments.TANH, 1), "Gauss": (ica_moments.GAUSS, 1), "Cube"
 
 
 class Whitened:
-    """Up to `most` principal components of unit power: fewer while a source rests, and none in silence."""
+    """PCA whitening of (channel, sample) audio to at most `most` components of unit power.
+
+    There are fewer components while a source is silent, and none in complete silence.
+    """
 
     def __init__(self, mixture: Audio, most: int) -> None:
         samples = mixture.shape[1]

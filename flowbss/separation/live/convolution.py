@@ -1,4 +1,4 @@
-"""Applying FIR filters, laid out as in `short_delay`, to a stream while they change."""
+"""Applying FIR filters, laid out as in `fir_fit`, to a stream while they change."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Fitting FIR filters that give a slow method's result at once.
+"""Fitting low-latency FIR filters that reproduce the result of an offline separation.
 
 Filters are float32 (source, channel, tap). Tap `ahead` is the present; the ones before it look ahead.
 """
@@ -16,7 +16,7 @@ LOADING = 1e-6  # of the mixture's mean power
 def fit(mixture: Audio, sources: Audio, taps: int, ahead: int) -> Array:
     """The filters that make the mixture most like the sources, by least squares."""
     samples, size = mixture.shape[1], 2 * taps
-    # Correlations take the signals to be zero outside. Faded ends keep that from passing for sound.
+    # Correlations take the signals to be zero outside. Fading the ends avoids a false transient there.
     fade = np.sin(np.pi / 2 * np.minimum(1, np.minimum(np.arange(samples), np.arange(samples)[::-1]) / taps))
     signals = np.concatenate([mixture, sources]) * (fade / max(float(np.abs(mixture).max()), 1e-30))
     length = fast_length(int(1.05 * (samples + size)))
@@ -27,8 +27,8 @@ def fit(mixture: Audio, sources: Audio, taps: int, ahead: int) -> Array:
     )
     own, wanted = lags[: len(mixture)], np.roll(lags[len(mixture) :], ahead, axis=2)[:, :, :taps]
     own[:, :, 0] += LOADING * np.trace(own[:, :, 0]) * np.eye(len(mixture)) + 1e-30 * np.eye(len(mixture))
-    # The normal equations are block Toeplitz, so a product with them is one in frequency.
-    # So is their rough inverse: that of the smoothed spectrum, which is positive definite.
+    # The normal equations are block Toeplitz, so they are applied by multiplying spectra.
+    # The preconditioner is the inverse of the smoothed cross-spectrum, which is positive definite.
     smoothed = np.fft.rfft(own * np.abs(1 - np.arange(size) / taps))
     inverse = np.moveaxis(np.linalg.inv(np.moveaxis(smoothed, 2, 0)), 0, 2)
     normal, inverse = (np.ascontiguousarray(each) for each in (np.fft.rfft(own), inverse))

@@ -1,4 +1,4 @@
-"""Learning from a stream without forgetting a talker who rests."""
+"""Learning demixing filters from a stream, without forgetting a talker who pauses."""
 
 from collections.abc import Callable
 from typing import Any
@@ -15,14 +15,14 @@ from flowbss.transforms.stft import STFT
 PIECE = 0.25  # seconds that are kept or dropped together
 SPEAKING = 0.05  # of a piece's power, and of the source's own usual power
 MATCHING_FRAME = 0.256
-RENEWAL = 0.05  # a seat must outlast the muddle while another talker moves
+RENEWAL = 0.05  # steering vectors adapt slowly, to outlast the poor separation while a talker moves
 
 
 class OnlineLearner:
-    """Keeps the last `memory` seconds in which each talker spoke, and learns from all that it keeps.
+    """Keeps a buffer with each talker's last `memory` seconds of speech, and learns filters from it.
 
-    While all speak, that is the recent past, so a talker who moves is followed. While one rests, that
-    talker's last words stay, and with them the filters' knowledge of that seat.
+    While everyone speaks, the buffer is the recent past, so the filters follow a talker who moves. While one
+    is silent, that talker's last words stay in it, so the filters still know that position.
     """
 
     def __init__(
@@ -35,7 +35,8 @@ class OnlineLearner:
         self._kept: list[Audio] = []
 
     def learn(self, new_audio: Audio) -> Array | None:
-        """Filters after hearing this too, or None if it is silent."""
+        """Add (channel, sample) audio, and return new (source, channel, tap) filters, or None if it is
+        silent."""
         if not new_audio.any():
             return None
         pieces = np.array_split(
@@ -51,7 +52,8 @@ class OnlineLearner:
         return fit(mixture, sources, self._taps, self._ahead)
 
     def _worth_keeping(self, powers: Array) -> Array:
-        """For (source, piece) powers. The pauses beside speech stay too, since leaks show there."""
+        """Which pieces to keep, from (source, piece) powers. Pauses beside speech stay, since leaks show
+        there."""
         usual = (powers**2).sum(axis=1, keepdims=True) / (powers.sum(axis=1, keepdims=True) + 1e-300)
         speaking = np.pad(powers > SPEAKING * np.maximum(powers.sum(axis=0), usual), ((0, 0), (2, 2)))
         near: Any = np.lib.stride_tricks.sliding_window_view(speaking, 5, axis=1).any(axis=2)

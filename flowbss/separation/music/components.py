@@ -1,7 +1,8 @@
 """Factorising music window after window, with each component kept on one output.
 
-Left free, NMF gives components that are part drum and part note, which no sorting can undo. So some are
-confined to smooth spectra, and cannot hold partials, and the rest to slow changes, and cannot hold hits.
+Unconstrained NMF gives components that are part drum and part note, which no sorting can undo. So some
+components are constrained to smooth spectra, which cannot hold partials. The rest are constrained to slow
+activations, which cannot hold drum hits.
 """
 
 from dataclasses import dataclass
@@ -12,10 +13,10 @@ from flowbss.arrays import Array
 from flowbss.separation.music.bands import Bands
 from flowbss.separation.music.nmf import BasisConstraint, Factors, factorise
 
-KNOT_HERTZ, KNOT_RATIO = 40.0, 1.5  # a smooth spectrum bends this far apart, or at this ratio if further
-KNOT_SECONDS = 0.14  # and a slow activation this far apart
+KNOT_HERTZ, KNOT_RATIO = 40.0, 1.5  # a smooth spectrum's knots: this far apart, or this ratio if wider
+KNOT_SECONDS = 0.14  # between the knots of a slow activation
 KICK_HERTZ, KICK_SHARE = 150.0, 0.3  # this share of the smooth spectra starts below this frequency
-FRESH = 0.1  # the noise in a template that is carried over: updates are slow to raise what is near zero
+FRESH = 0.1  # noise added to the last window's templates, since updates are slow to raise values near zero
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class NMFSettings:
 
 
 def triangles(places: Array, knots: Array) -> Array:
-    """The shapes whose sums are straight from knot to knot: (shape, place)."""
+    """Triangular basis functions (function, place), whose sums are piecewise linear between the knots."""
     basis = np.array([np.interp(places, knots, peak) for peak in np.eye(len(knots))], np.float32)
     return basis[basis.max(axis=1) > 1e-3]
 

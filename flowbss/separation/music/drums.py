@@ -1,4 +1,4 @@
-"""Telling drums from pitched sound by the shapes of a component's spectrum and activation."""
+"""Telling drums from pitched sound by features of a component's spectrum and activation."""
 
 from typing import NamedTuple
 

@@ -1,7 +1,7 @@
 """Non-negative matrix factorisation under a β-divergence, by multiplicative updates.
 
-Each update minimises a bound that touches the divergence, so the divergence never rises.
-That holds too for a component that is confined to non-negative sums of fixed shapes.
+Each update is a majorisation-minimisation step: it minimises an upper bound, so the divergence never rises.
+That also holds for a component that is constrained to non-negative sums of fixed basis functions.
 For β = 1 and 0 the bound is Jensen's, which holds in both factors at once, so one model serves both updates.
 """
 
@@ -26,7 +26,7 @@ class Factors(NamedTuple):
 
 @dataclass(frozen=True)
 class BasisConstraint:
-    """These components' rows of a factor are non-negative sums of `basis`, which is (shape, place)."""
+    """Constrains these components' rows of a factor to non-negative sums of `basis`, (function, place)."""
 
     components: slice
     basis: Array
@@ -44,7 +44,7 @@ class _Factor:
             self.values[rows] = self._weights @ basis
 
     def update(self, numerator: Array, denominator: Array, power: float = 1) -> None:
-        """The bound's gradient is `push - pull`."""
+        """One multiplicative update. The gradient of the bound is `denominator - numerator`."""
         _step(self.values, numerator / denominator, power)
         if self._constraint:
             rows, basis = self._constraint.components, self._constraint.basis
@@ -95,7 +95,7 @@ def factorise(
     temporal: BasisConstraint | None = None,
 ) -> Factors:
     """Fit (band, frame) levels whose mean is near 1. β is 2 (Euclid), 1 (Kullback-Leibler) or 0
-    (Itakura-Saito). `spectral` confines templates, and `temporal` activations."""
+    (Itakura-Saito). `spectral` constrains templates, and `temporal` activations."""
     levels = np.maximum(levels, QUIET, dtype=np.float32)
     templates, activations = _Factor(start.templates, spectral), _Factor(start.activations, temporal)
     {2: _euclid, 1: _kullback_leibler, 0: _itakura_saito}[beta](levels, templates, activations, iterations)
@@ -103,7 +103,7 @@ def factorise(
 
 
 def divergence(levels: Array, factors: Factors, beta: int) -> float:
-    """What `factorise` lowers."""
+    """The β-divergence between the levels and the model, which `factorise` minimises."""
     levels = np.maximum(levels, QUIET, dtype=np.float64)
     model = factors.templates.T.astype(np.float64) @ factors.activations
     if beta == 2:

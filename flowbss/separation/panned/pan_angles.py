@@ -1,4 +1,4 @@
-"""Finding where the sources of a panned stereo mix lie.
+"""Estimating the pan angles of a stereo mix, as the peaks of a histogram of local directions.
 
 A source at the angle θ has the gains cos θ and sin θ. So 0 is hard left, π/4 the centre and π/2 hard right,
 and beyond that the channels are in anti-phase. θ and θ + π are the same direction.
@@ -10,8 +10,8 @@ from flowbss.arrays import Array, Spectra
 from flowbss.numerics.smoothing import local_sum
 
 HISTOGRAM_CELLS = 720  # of the histogram, over half a turn
-BLUR = np.radians(0.75)  # the deviation of the bell that smooths it
-PUREST = 1e-3  # a point with less than this share of its power off its direction counts no more for that
+BLUR = np.radians(0.75)  # the standard deviation of the Gaussian that smooths it
+PUREST = 1e-3  # a point with this share of its power off its principal axis gets half the weight
 LEAST_STRENGTH = 0.002  # of the strongest peak
 LEAST_RISE = 0.4  # the share of its height by which a peak stands above the saddle towards a higher one
 
@@ -47,9 +47,10 @@ def find_directions(spectra: Spectra, most: int) -> tuple[Array, Array]:
 
 
 def _local_directions(frames: Array) -> tuple[Array, Array, Array]:
-    """For each point that sounds: the main axis of its neighbourhood, a weight, and the power off that axis.
+    """For each audible point: its local covariance's principal axis, a weight, and the power share off it.
 
-    Where sources overlap, the axis lies between them, but the neighbourhood is not a line, and counts little.
+    Where sources overlap, the axis lies between them. But the covariance is then far from rank one, so the
+    point gets little weight.
     """
     left, right = local_sum(frames.real**2 + frames.imag**2)
     shared = local_sum((frames[0] * frames[1].conj()).real)
@@ -76,7 +77,7 @@ def _peaks(histogram: Array) -> tuple[Array, Array]:
 
 
 def _refined(angle: float, angles: Array, weights: Array) -> float:
-    """The weighted median of the votes near a peak, which is far finer than a cell."""
+    """The weighted median of the angles near a peak, which is far finer than a cell."""
     near = np.flatnonzero(np.abs(np.sin(angles - np.float32(angle))) < 2 * BLUR)
     if not near.size:
         return angle

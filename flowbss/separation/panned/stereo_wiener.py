@@ -10,15 +10,16 @@ from flowbss.arrays import Array, Spectra
 from flowbss.numerics.smoothing import band_sum, local_sum
 
 ROUNDS = 3
-OWN, BAND = 0.8, 0.3  # the powers to which a source's share of the point, and of its band, are raised
+OWN, BAND = 0.8, 0.3  # exponents on a source's share of the point, and on its share of the band
 LEAST_SHARE = 1e-5
-HALF_WIDTH = 500  # Hz on either side of a point, over which a source's presence speaks for it
+HALF_WIDTH = 500  # Hz on either side of a point, over which a source's share of the band is taken
 
 
 def split(mixture: Spectra, angles: Array, half_width: int) -> Spectra:
-    """Sources that give back the mixture when they are panned to `angles`, two or more distinct ones.
+    """Split a (2, bin, frame) mixture into (source, bin, frame), given two or more distinct pan `angles`.
 
-    A source that is strong within `half_width` bins of a point is taken to be likelier at it.
+    Panned to those angles, the sources add up to the mixture. A source that is strong within `half_width`
+    bins of a point is taken to be more likely at that point.
     """
     peak = max(float(np.abs(mixture).max()), 1e-30)  # keeps float32 squares in range
     left, right = np.ascontiguousarray(mixture.swapaxes(1, 2) / peak)

@@ -11,27 +11,27 @@ from flowbss.separation.panned.pan_angles import find_directions, pan_gains, tur
 from flowbss.separation.panned.stereo_wiener import split
 
 SAME = np.radians(2)  # directions that differ by less are one source
-TAKEOVER = 0.02  # of a resting source's strength: a direction that is fainter does not take its seat
+TAKEOVER = 0.02  # a new direction needs this share of an absent source's strength to take its output
 
 
 class PanTracker:
-    """Each output has a seat, a direction that it keeps while its source rests."""
+    """Tracks a pan angle for each output, and remembers it while that output's source is silent."""
 
     def __init__(self, sources: int, reference: int | None = 0) -> None:
         self._scaler, self._reference = SourceScaler(reference), reference
         self._angles = np.zeros(sources)
-        self._strengths = np.zeros(sources)  # 0 for an empty seat
+        self._strengths = np.zeros(sources)  # 0 for an unused output
 
     def __len__(self) -> int:
         return len(self._angles)
 
     @property
     def angles(self) -> Array:
-        """Of the outputs that have had a source."""
+        """The pan angles of the outputs that have had a source."""
         return self._angles[self._strengths > 0]
 
     def outputs(self, separate: Callable[[Array], Array]) -> Array:
-        """What `separate` finds at two or more angles, each source on its output and at its level."""
+        """Call `separate` with two or more angles, and return its sources scaled and in output order."""
         angles, used = self._angles.copy(), self._strengths > 0
         while used.sum() < 2:  # a spare output takes the rest, so that the outputs still add up
             spare = used.argmin()
@@ -46,17 +46,22 @@ class PanTracker:
         return sources
 
     def equal_shares(self, mixture: Array) -> Array:
-        """For want of directions: the same share of the reference channel on every output."""
+        """The fallback when no directions are known: the reference channel, divided equally among the
+        outputs."""
         return np.repeat(mixture[[self._reference or 0]] / np.float32(len(self)), len(self), axis=0)
 
     def update(self, angles: Array, strengths: Array) -> None:
-        """A direction gets its own seat if it has one, else an empty one, else that of a faint absentee."""
+        """Assign one window's directions to the outputs.
+
+        A known direction keeps its output. A new one takes an unused output, or else that of a weak source
+        that is absent from this window.
+        """
         if not self._strengths.any():  # from left to right
             order = np.argsort((angles + SAME) % np.pi)
             self._angles[: len(angles)], self._strengths[: len(angles)] = angles[order], strengths[order]
             return
         taken = self._strengths[:, None] > 0
-        distances = np.abs(turn(self._angles[:, None], angles))  # (seat, direction)
+        distances = np.abs(turn(self._angles[:, None], angles))  # (output, direction)
         same = taken & (distances < SAME)
         relative_strengths = self._strengths[:, None] / self._strengths.max()
         similarity = np.zeros((len(taken), len(taken)))

@@ -1,4 +1,7 @@
-"""Remembering where each output's talker sits, so that a talker who returns gets the same output."""
+"""Permutation alignment across windows: talkers are recognised by their steering vectors.
+
+A talker who pauses and returns at the same position therefore gets the same output again.
+"""
 
 import numpy as np
 
@@ -12,17 +15,25 @@ RESOLUTION = 0.01  # directions that differ by less than this share of a bin's p
 
 
 class SourceMatcher:
-    """A seat is a source's correlation with each microphone, bin by bin. It needs no filters, so it
-    serves every method."""
+    """Remembers a steering vector for each output and bin, and matches new sources to them.
+
+    A steering vector says how a source reaches each microphone. Here it is estimated as the source's
+    correlation with the microphones, which needs no demixing filters and so works for every method.
+    """
 
     def __init__(self, by_bin: bool = False, renewal: float = 1) -> None:
-        """`by_bin` is for methods that leave every bin in an order of its own. A `renewal` below one
-        remembers for longer, which suits windows that overlap."""
+        """`by_bin` matches each bin separately, for methods that do not align their bins.
+
+        A `renewal` below one updates the memory more slowly, which suits windows that overlap.
+        """
         self._by_bin, self._renewal = by_bin, renewal
         self._known: tuple[Array, Array] | None = None
 
     def assign(self, mixture: Spectra, sources: Spectra) -> Array:
-        """The (bin, output) order that puts these sources on their talkers' outputs, and remembers them."""
+        """The (bin, output) order that puts each source on its talker's output. It also updates the memory.
+
+        `mixture` is (channel, bin, frame), and `sources` is (source, bin, frame).
+        """
         steering, energies = _steering_vectors(mixture, sources)
         order = np.broadcast_to(np.arange(len(sources)), energies.shape)
         if self._known is not None:
@@ -32,7 +43,7 @@ class SourceMatcher:
             )
             steering = np.take_along_axis(steering, order[:, None], 2)
             energies = np.take_along_axis(energies, order, 1)
-            # What leaks into a resting talker's output is faint, and must not wear the memory down.
+            # Weight by energy, so that crosstalk in a silent talker's output does not overwrite the memory.
             old, new = (
                 (each if self._by_bin else each.sum(axis=0)[None]) ** 2 for each in (self._known[1], energies)
             )
@@ -44,7 +55,7 @@ class SourceMatcher:
 
 
 def _steering_vectors(mixture: Spectra, sources: Spectra) -> tuple[Array, Array]:
-    """Correlations (bin, microphone, source) and energies (bin, source), for each frame."""
+    """Unnormalised steering vectors (bin, microphone, source) and energies (bin, source), as frame means."""
     gain = 1 / max(float(np.abs(mixture[:, ::4]).max()), 1e-30)  # keeps float32 products in range
     steering, products = (stacked(correlations(each, sources, gain)) for each in (mixture, sources))
     scale = 1 / (gain**2 * sources.shape[2])
@@ -60,12 +71,13 @@ def _similarity(old_steering: Array, old_energies: Array, new_steering: Array, n
         directions.append(steering / lengths * np.sqrt(shares[-1])[:, None])
     both = np.concatenate(directions, axis=2)
     gram = both.conj().swapaxes(1, 2) @ both
-    # Whitening by all of them sets different seats at right angles, however close the microphones are.
+    # Close microphones make all steering vectors nearly parallel. Whitening by the old and new vectors
+    # together makes those of different positions nearly orthogonal, and keeps equal ones parallel.
     white = np.abs(np.linalg.solve(gram + RESOLUTION * np.eye(gram.shape[1]), gram))
     own, count = np.einsum("fkk->fk", white) + 1e-30, old_energies.shape[1]
     coherence = white[:, :count, count:] ** 2 / (own[:, :count, None] * own[:, None, count:])
     level = np.sqrt(old_energies.sum(axis=1)) * np.sqrt(new_energies.sum(axis=1))
     bin_weights = level / (level + 0.01 * level.mean() + 1e-300)
-    # Being louder makes a talker no surer to be there, or one who moved would be pushed off their output.
+    # Presence saturates with level. Otherwise a loud talker who has moved would lose their output.
     presences = [share / (share + FAINT) for share in shares]
     return np.einsum("f,fi,fj,fij->fij", bin_weights, *presences, coherence - 0.5)

@@ -1,6 +1,6 @@
-"""Putting every bin's sources in the same order, by how they rise and fall together.
+"""Permutation alignment across bins, by the correlation of the sources' activities over time.
 
-An order is (bin, output): which of the bin's sources goes to each output.
+Sources are (source, bin, frame). An order is (bin, output): the source that goes to each output.
 """
 
 import numpy as np
@@ -13,7 +13,7 @@ from flowbss.separation.permutation.across_windows import SourceMatcher
 BANDS_PER_OCTAVE = 6
 POWER_ROUNDS = 6
 MATCHING_ROUNDS = 3
-LOWEST = 60.0  # Hz; all that is below counts as being here
+LOWEST = 60.0  # Hz; lower bins count as having this frequency
 
 
 def neighbour_order(sources: Spectra) -> Array:
@@ -27,7 +27,7 @@ def neighbour_order(sources: Spectra) -> Array:
 
 
 def global_order(sources: Spectra, frequencies: Array) -> Array:
-    """Match every bin to all others at once, the nearer ones counting more."""
+    """Align all bins at once by spectral clustering, with more weight on pairs that are near in frequency."""
     activity = _activity(np.sqrt(powers(sources)))
     neighbours = _Neighbours(frequencies)
     order = _cluster(_embedding(activity, neighbours))
@@ -53,8 +53,10 @@ def _activity(magnitudes: Array) -> Array:
 
 
 class _Neighbours:
-    """Weights exp(−distance in octaves) between all bins. They are equal within narrow bands, so no
-    bins × bins matrix is needed."""
+    """The weights exp(−distance in octaves) between all bins.
+
+    They are constant within narrow bands, so no bins × bins matrix is needed.
+    """
 
     def __init__(self, frequencies: Array) -> None:
         steps = np.floor(BANDS_PER_OCTAVE * np.log2(np.maximum(frequencies, LOWEST)))
@@ -65,7 +67,7 @@ class _Neighbours:
         self._weights = (weights * balance * balance[:, None]).astype(np.float32)
 
     def _sums(self, activity: Array, mixes: Array) -> Array:
-        """(band, frame, k)"""
+        """Each band's sum of the activities, weighted by the (bin, source, k) `mixes`: (band, frame, k)."""
         frames, count = activity.shape[2], mixes.shape[2]
         return np.array(
             [activity[b].reshape(-1, frames).T @ mixes[b].reshape(-1, count) for b in self._bands]
@@ -80,8 +82,11 @@ class _Neighbours:
         return np.concatenate(found).reshape(mixes.shape)
 
     def move_bands(self, activity: Array, order: Array) -> None:
-        """Reorder whole runs of bands while that raises the agreement. No single bin would leave a run
-        that is wrong all together."""
+        """Permute whole runs of bands while that raises the agreement.
+
+        Bin-by-bin matching cannot repair a run that is wrong as a whole, since each bin agrees with its
+        neighbours.
+        """
         sums = self._sums(activity, _permutation_matrices(order)).astype(np.float64)
         starts, stops = np.triu_indices(len(sums) + 1, 1)
         for _ in self._bands:
@@ -122,8 +127,8 @@ def _cluster(points: Array) -> Array:
 class PermutationAligner:
     """Aligns window after window, and keeps each source on its output.
 
-    Given the mixture, it goes by where the sources sit. Otherwise it relies on the bins arriving in the same
-    order in each window, and changes as little of the last window's order as will do.
+    Given the mixture, it recognises the sources by their steering vectors. Otherwise it relies on the bins
+    arriving in the same order in each window, and stays as close to the last window's order as it can.
     """
 
     def __init__(self, method: str, frequencies: Array) -> None:

@@ -1,7 +1,7 @@
-"""Ordering each bin's sources by their delays between the microphones, as well as by their activity.
+"""Permutation alignment by time differences of arrival and activity (Sawada, Araki, Mukai and Makino, 2007).
 
-Activity alone can leave a whole band on the wrong output. Delays tie the bands together, but echo blurs
-them in any one bin (Sawada, Araki, Mukai and Makino, 2007). Orders are as in `permutation`.
+Activity alone can leave a whole band on the wrong output. Delays tie the bands together, but reverberation
+blurs them in any one bin. An order is (bin, output): the source that goes to each output.
 """
 
 import numpy as np
@@ -21,8 +21,8 @@ BAND_LIMITS = (
     8000,
 )  # Hz; phases wrap higher up, so the fit works upwards
 LOWEST = 200.0  # Hz; above this, every octave counts the same
-DELAY_WEIGHT = 0.4  # against a correlation of activities
-VARIANCE_FLOOR = 0.03  # phases that scatter by less than this variance tell little apart
+DELAY_WEIGHT = 0.4  # relative to the correlation of activities
+VARIANCE_FLOOR = 0.03  # where the sources' phases differ by less, delays say little about the order
 FEWEST_NEIGHBOURS = 16  # bins on either side
 ROUNDS = 3
 
@@ -38,7 +38,7 @@ class DelayAligner:
         fitted = frequencies[frequencies <= BAND_LIMITS[-1]]
         angles = (-2 * np.pi * fitted[:, None] * DELAYS).astype(np.float32)
         self._steering = np.cos(angles) + 1j * np.sin(angles)
-        # A microphone that is wired the other way round turns its correlation's peak into a trough.
+        # A microphone with inverted polarity turns its correlation's peak into a trough.
         lags = ((self._phase_differences.sum(axis=1) * bin_weights)[:, : len(fitted)] @ self._steering).real
         self._phase_differences[lags.max(axis=1) < -lags.min(axis=1)] *= -1
         bins = np.arange(len(frequencies))
@@ -47,8 +47,11 @@ class DelayAligner:
         self._stops = np.maximum(above, bins + FEWEST_NEIGHBOURS + 1).clip(max=len(bins))
 
     def order(self, masks: Array) -> Array:
-        """For (source, frame, bin) masks. Not every mixture has delays, so the order that the masks come
-        in is a second start, and the better end wins."""
+        """The (bin, output) order for (source, frame, bin) masks.
+
+        The search starts once from the delays and once from the given order, since not every mixture has
+        delays. The result with the higher score is returned.
+        """
         activity, similarity = _activity(masks), self._similarity(masks)
         given = np.tile(best_order(np.tensordot(self._bin_weights, similarity, axes=1)), (len(similarity), 1))
         ends = [self._refine(activity, similarity, start) for start in (best_order(similarity), given)]
@@ -59,7 +62,7 @@ class DelayAligner:
         weights = masks**2
         phases = np.array([(weights * difference).sum(axis=1) for difference in self._phase_differences])
         phases = (phases / (weights.sum(axis=1) + 1e-20)).transpose(2, 1, 0)  # (bin, source, microphone)
-        angles = np.angle(phases)  # low down, those of the widest pair are in the order of the delays
+        angles = np.angle(phases)  # at low frequencies, the widest pair's phases sort by delay
         widest = ((self._bin_weights * (self._frequencies <= BAND_LIMITS[1])) @ angles.var(axis=1)).argmax()
         order = angles[:, :, widest].argsort(axis=1)
         for top in BAND_LIMITS:

@@ -62,7 +62,7 @@ def test_a_stream_refuses_a_transposed_block_and_a_push_after_its_end():
         stream.push(noise(2, 160))
 
 
-def test_a_resting_talker_is_remembered_and_one_who_moves_is_followed():
+def test_a_silent_talker_is_remembered_and_one_who_moves_is_followed():
     seconds = np.arange(52 * RATE) / RATE
     first, second = talkers(2, 52)
     second *= (seconds < 8) | (seconds > 26)

@@ -79,7 +79,7 @@ def test_fastica_finds_the_sources_from_any_start(sources, form, seed):
 
 
 @given(st.integers(2, 4), st.integers(0, 999))
-def test_infomax_ends_where_the_likelihood_has_no_slope(sources, seed):
+def test_infomax_ends_where_the_gradient_of_the_likelihood_is_zero(sources, seed):
     mixture, dry = mixed(sources, sources, seed)
     white = Whitened(mixture, sources)
     filters, converged = infomax(white, 200, 1e-4, seed)

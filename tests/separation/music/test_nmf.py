@@ -19,14 +19,14 @@ def problem(bands, frames, components, seed=0):
 
 @pytest.mark.parametrize("beta", BETAS)
 @given(st.integers(2, 140), st.integers(2, 140), st.integers(1, 7), st.booleans(), st.integers(0, 99))
-def test_the_divergence_never_rises(beta, bands, frames, components, confined, seed):
+def test_the_divergence_never_rises(beta, bands, frames, components, constrained, seed):
     levels, start = problem(bands, frames, components, seed)
     levels[::3, ::2] = 0
-    confinements = [
+    constraints = [
         BasisConstraint(rows, triangles(np.arange(size), np.linspace(0, size - 1, 4)))
-        for rows, size in [(slice(2), bands), (slice(2, None), frames)] * confined
+        for rows, size in [(slice(2), bands), (slice(2, None), frames)] * constrained
     ]
-    costs = [divergence(levels, factorise(levels, start, beta, n, *confinements), beta) for n in range(9)]
+    costs = [divergence(levels, factorise(levels, start, beta, n, *constraints), beta) for n in range(9)]
     assert (np.diff(costs) <= 1e-6 * costs[0]).all()
     assert costs[-1] < costs[0]
 

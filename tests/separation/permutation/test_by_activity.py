@@ -26,7 +26,7 @@ def test_a_random_shuffle_of_the_bins_is_undone(solve, count, seed):
     assert (restored == restored[0]).all()
 
 
-def test_a_spoilt_band_does_not_turn_over_the_bins_above_it():
+def test_a_corrupt_band_does_not_swap_the_bins_above_it():
     sources, shuffle = shuffled(2, 0)
     sources[:, 60:64] = 0
     restored = np.delete(
