@@ -34,7 +34,7 @@ def live(
         str | None,
         typer.Option(
             metavar="COUNT|1,2",
-            help="Another number of channels than the device's own; or a list of those to use, from 1.",
+            help="Record only the first COUNT channels; or a list of those to separate, from 1.",
         ),
     ] = None,
     encoding: Annotated[

@@ -7,7 +7,7 @@ import numpy as np
 
 from flowbss.arrays import Array
 from flowbss.errors import InputError
-from flowbss.io.devices import find_device, portaudio, require_settings
+from flowbss.io.devices import find_device, portaudio, stream_settings
 from flowbss.io.microphone import BLOCK, abandon
 
 CUSHION = 3  # blocks that wait before playing starts, against jitter
@@ -17,8 +17,8 @@ class Loudspeaker:
     """Sound that would wait for longer than `patience` seconds is dropped, so the delay cannot creep up."""
 
     def __init__(self, wanted: str, rate: int, patience: float) -> None:
-        self._device, self._rate, self._size = find_device(wanted, "output"), rate, round(BLOCK * rate)
-        require_settings(self._device, "output", rate, 1)
+        self._device, self._size = find_device(wanted, "output"), round(BLOCK * rate)
+        self._settings = stream_settings(self._device, "output", rate, 1)
         self._blocks: deque[Array] = deque(maxlen=round(patience / BLOCK) + 3 * CUSHION)
         self._rest: Array = np.empty(0, np.float32)
         self._playing = False
@@ -28,13 +28,11 @@ class Loudspeaker:
         sounddevice = portaudio()
         try:
             self._stream = sounddevice.OutputStream(
-                self._rate, self._size, self._device["index"], 1, "float32", callback=self._fill
+                **self._settings, blocksize=self._size, callback=self._fill
             )
             self._stream.start()
         except sounddevice.PortAudioError as error:
-            raise InputError(
-                f"Cannot play to the device '{self._device['name']}': {error.args[0]}."
-            ) from None
+            raise InputError(f"Cannot play to the device '{self._device.name}': {error.args[0]}.") from None
 
     def _fill(self, out: Array, count: int, times: Any, status: Any) -> None:
         self._playing = len(self._blocks) >= (1 if self._playing else CUSHION)

@@ -9,14 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from flowbss.arrays import Audio
-from flowbss.errors import FlowbssError, InputError
-from flowbss.io.devices import find_device, own_channels, portaudio, require_settings
+from flowbss.arrays import Array, Audio
+from flowbss.errors import FlowbssError, InputError, warn
+from flowbss.io.devices import CONVERTING_APIS, WASAPI, Device, find_device, portaudio, stream_settings
+from flowbss.io.libpulse import PulseError
 from flowbss.io.readers import Reader
+from flowbss.io.sound_server import ServerStream, server_of, source_behind
+from flowbss.limits import MOST_CHANNELS
 
 BLOCK = 0.01  # seconds
 ROOM = 20.0  # seconds of sound that can wait while a graph solves a window
 STALL, FIRST_SOUND = 1.5, 3.0  # seconds without a block; a sound server is slow to wake
+WAIT = 0.05  # seconds
 
 
 def abandon(close: Callable[[], object]) -> None:
@@ -31,17 +35,47 @@ def abandon(close: Callable[[], object]) -> None:
     thread.join(0.5)
 
 
+def _warn_of_remixing(device: Device, channels: int) -> None:
+    if device.api in CONVERTING_APIS:
+        advice = f"Choose its row under {WASAPI} in flowbss devices."
+    elif device.is_plugin or server_of(device):
+        advice = "Choose a device with hw: in its name from flowbss devices, or one that shows its source."
+    else:
+        return
+    warn(
+        f"The device '{device.name}' ({device.api}) converts to any number of channels, so the {channels} "
+        f"that are recorded may be a mix of its microphones, or in another order.\n{advice}"
+    )
+
+
 class DeviceReader(Reader):
-    """The device opens at the first read. If it fails, the stream ends and `failure` says why."""
+    """Channel k is microphone k. With fewer `channels` than there are microphones, it gives the first ones.
+
+    The device opens at the first read. If it fails, the stream ends and `failure` says why.
+    """
 
     pace = "device"
 
     def __init__(self, wanted: str, rate: int | None, channels: int | None) -> None:
         device = find_device(wanted, "input")
-        rate, channels = rate or round(device["default_samplerate"]), channels or own_channels(device)
-        require_settings(device, "input", rate, channels)
-        super().__init__(f"the device '{device['name']}'", rate, channels, 0)
-        self._index = device["index"]
+        self._source = source = source_behind(device)
+        name = f"the device '{device.name}'" + (f" ({source.name})" if source else "")
+        own_rate, most = (
+            (source.rate, len(source.positions)) if source else (device.rate, device.channels["input"])
+        )
+        rate, channels = rate or own_rate, channels or (2 if device.is_plugin and not source else most)
+        if channels > most:
+            raise InputError(f"T{name[1:]} has {most} input channels, not {channels}.")
+        if channels > MOST_CHANNELS:
+            raise InputError(
+                f"T{name[1:]} has {channels} channels; flowbss takes {MOST_CHANNELS} at most. "
+                "Give --channels a smaller count."
+            )
+        super().__init__(name, rate, channels, 0)
+        if not source:
+            opened = most if device.api == WASAPI else channels  # asked for fewer, Windows mixes them down
+            self._settings = stream_settings(device, "input", rate, opened)
+            _warn_of_remixing(device, channels)
         self._stream: Any = None
         self._blocks: queue.Queue[tuple[int, Audio]] = queue.Queue(round(ROOM / BLOCK))
         self._captured = 0  # the callback's position, lost samples included
@@ -49,33 +83,39 @@ class DeviceReader(Reader):
         self._stopped = False
         self._patience = FIRST_SOUND
 
-    def _capture(self, data: Audio, count: int, times: Any, status: Any) -> None:
-        """PortAudio's thread. It only copies, and an exception here would reach nobody."""
+    def _capture(self, data: Array, now: float, overflowed: bool) -> None:
+        """The stream's thread. It only copies, and an exception here would reach nobody."""
         try:
-            now = time.monotonic()
-            if status.input_overflow and self._last_call:  # the driver does not say how much it lost
+            block = data.T[: self.channels].copy()
+            count = block.shape[1]
+            if overflowed and self._last_call:  # the driver does not say how much it lost
                 self._captured += max(1, round((now - self._last_call) * self.rate) - count)
             self._last_call = now
             if not self._stopped:
                 with suppress(queue.Full):
-                    self._blocks.put_nowait((self._captured, data.T.copy()))
+                    self._blocks.put_nowait((self._captured, block))
                 self._captured += count
         except Exception as error:
             self.failure = FlowbssError(f"Reading {self.name} failed: {error!r}")
 
+    def _callback(self, data: Array, count: int, times: Any, status: Any) -> None:
+        self._capture(data, time.monotonic(), status.input_overflow)
+
     def _open(self) -> None:
-        sounddevice = portaudio()
+        sounddevice, size = portaudio(), round(BLOCK * self.rate)
         try:
-            self._stream = sounddevice.InputStream(  # kept at once, to be closed even if it does not start
-                samplerate=self.rate,
-                blocksize=round(BLOCK * self.rate),
-                device=self._index,
-                channels=self.channels,
-                dtype="float32",
-                callback=self._capture,
-            )
+            if self._source:
+                self._stream = ServerStream(self._source, self.rate, size, self._capture)
+            else:
+                self._stream = (
+                    sounddevice.InputStream(  # kept at once, to be closed even if it does not start
+                        **self._settings,
+                        blocksize=size,
+                        callback=self._callback,
+                    )
+                )
             self._stream.start()
-        except sounddevice.PortAudioError as error:
+        except (sounddevice.PortAudioError, PulseError) as error:
             raise InputError(
                 f"Cannot open {self.name}: {error.args[0]}. Is another program using it?"
             ) from None
@@ -86,14 +126,15 @@ class DeviceReader(Reader):
         if not self._stream:
             self._open()
         parts: list[Audio] = []
-        position, deadline = self._position, time.monotonic() + self._patience
+        position, waited = self._position, 0.0
         while position - self._position < count:
             try:
-                start, block = self._blocks.get(timeout=0 if parts else 0.05)
+                start, block = self._blocks.get(timeout=0 if parts else WAIT)
             except queue.Empty:
                 if parts or self._stopped or self.failure:
                     break
-                if time.monotonic() > deadline:
+                waited += WAIT  # not by the clock, which runs on while this process is suspended
+                if waited > self._patience:
                     self.failure = FlowbssError(
                         f"No sound came from {self.name} after {position / self.rate:.1f} s. Is it unplugged?"
                     )

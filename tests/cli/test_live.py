@@ -1,29 +1,19 @@
-"""`flowbss live` as a process, on a virtual microphone that PortAudio really opens."""
+"""`flowbss live` as a process, on a virtual microphone of a real PulseAudio server."""
 
-import os
-import shutil
 import signal
 import subprocess
 import sys
-import tempfile
-import time
 
 import numpy as np
 import pytest
 import soundfile
 from mixtures import RATE, gain, run, scene
+from pulse_server import SURROUND, add_sink, playing_tones, running_server, tones_in, wait_for
 from scipy.signal import correlate
 
 from flowbss import example
 
 LIVE = [sys.executable, "-m", "flowbss", "live"]
-
-
-def wait_for(condition, seconds=90):
-    deadline = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
 
 
 def length(path):
@@ -35,40 +25,10 @@ def length(path):
 
 @pytest.fixture
 def server(monkeypatch):
-    if not shutil.which("pulseaudio"):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(
-            "needs pulseaudio, libasound2-plugins and libportaudio2"
-        )
-    with tempfile.TemporaryDirectory() as folder:  # a socket's path must be short
-        monkeypatch.setenv("PULSE_SERVER", f"unix:{folder}/socket")
-        monkeypatch.setenv("PULSE_SOURCE", "room.monitor")
-        monkeypatch.setenv("PULSE_SINK", "ears")
-        modules = [f"module-native-protocol-unix socket={folder}/socket auth-anonymous=1"]
-        modules += [
-            f"module-null-sink sink_name={name} rate={RATE} channels=2 format=float32le norewinds=1"
-            for name in ("room", "ears")
-        ]
-        words = [
-            "pulseaudio",
-            "-n",
-            "--daemonize=no",
-            "--exit-idle-time=-1",
-            "--disable-shm",
-            "--use-pid-file=no",
-        ]
-        private = os.environ | dict.fromkeys(["HOME", "XDG_RUNTIME_DIR", "XDG_CONFIG_HOME"], folder)
-        process = subprocess.Popen(
-            [*words, *(f"--load={each}" for each in modules)], env=private, stderr=subprocess.DEVNULL
-        )
-        try:
-            wait_for(
-                lambda: subprocess.run(["pactl", "info"], capture_output=True, check=False).returncode == 0,
-                20,
-            )
-            yield process
-        finally:
-            process.kill()
-            process.wait()
+    with running_server(monkeypatch) as process:
+        for name in ("room", "ears"):
+            add_sink(name, 2)
+        yield process
 
 
 @pytest.fixture
@@ -121,6 +81,14 @@ def test_a_microphone_is_recorded_exactly_and_separated_and_monitored(take, tmp_
     assert np.fromfile(tmp_path / "heard.raw", np.float32).std() > 0.01
 
 
+def test_a_take_holds_every_microphone_of_an_array_in_order(take, tmp_path, monkeypatch):
+    add_sink("array", 6, SURROUND)
+    monkeypatch.setenv("PULSE_SOURCE", "array.monitor")
+    with playing_tones("array", 6):
+        assert take("--seconds", "1").wait(60) == 0
+    assert tones_in(soundfile.read(tmp_path / "mixture.wav")[0].T) == [[1], [2], [3], [4], [5], [6]]
+
+
 def test_seconds_ends_a_take_and_the_next_one_leaves_it_alone(take, tmp_path):
     assert take("--seconds", "1").wait(30) == 0
     before = (tmp_path / "mixture.wav").stat().st_mtime_ns
@@ -161,7 +129,7 @@ def test_an_unplugged_device_ends_the_run_with_whole_files(take, server, tmp_pat
 
 def test_devices_lists_the_server(server):
     listing = subprocess.run([*LIVE[:-1], "devices"], capture_output=True, text=True, check=True).stdout
-    assert "pulse: " in listing
+    assert "pulse: 2 in from room.monitor" in listing
 
 
 @pytest.mark.parametrize(("encoding", "kind", "scale"), [("pcm16", "<i2", 2**15), ("float32", "<f4", 1)])

@@ -6,44 +6,22 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from flowbss.io import devices, microphone
+from flowbss import FlowbssWarning, InputError
+from flowbss.io import microphone
 from flowbss.io.microphone import DeviceReader
 
-
-class PortAudioError(Exception):
-    pass
-
-
-def device(index, name, channels):
-    return {
-        "index": index,
-        "name": name,
-        "max_input_channels": channels,
-        "max_output_channels": 0,
-        "default_samplerate": 48000.0,
-    }
+pytestmark = pytest.mark.filterwarnings("error::flowbss.FlowbssWarning")
 
 
 @pytest.fixture
-def portaudio(monkeypatch):
-    def check(index, channels, kind, samplerate):
-        if samplerate != 48000:
-            raise PortAudioError("Invalid sample rate")
-
-    fake = SimpleNamespace(
-        PortAudioError=PortAudioError,
-        query_devices=lambda: [
-            device(0, "Headset", 1),
-            device(1, "USB array", 4),
-            device(2, "USB camera", 2),
-        ],
-        default=SimpleNamespace(device={"input": 1}),
-        check_input_settings=check,
-        InputStream=lambda *_, **__: SimpleNamespace(start=list, close=list, latency=0.01),
-    )
-    for module in (devices, microphone):
-        monkeypatch.setattr(module, "portaudio", lambda: fake)
-    return fake
+def portaudio(fake_portaudio):
+    fake_portaudio.rows = [
+        ("ALSA", "Headset", 1, 0),
+        ("ALSA", "USB array", 4, 0),
+        ("ALSA", "USB camera", 2, 0),
+    ]
+    fake_portaudio.default.device["input"] = 1
+    return fake_portaudio
 
 
 @pytest.mark.parametrize(("wanted", "channels"), [("", 4), ("2", 2), ("CAM", 2)])
@@ -71,8 +49,23 @@ def test_an_unusable_device_is_named_and_nothing_is_written(portaudio, command, 
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.parametrize(("api", "name"), [("ALSA", "Desk: USB Audio (hw:1,0)"), ("Core Audio", "Desk")])
+def test_a_large_interface_gives_all_its_channels_up_to_the_limit(portaudio, api, name):
+    portaudio.rows = [(api, name, 32, 0), (api, name, 128, 0)]
+    assert DeviceReader("0", None, None).channels == 32
+    with pytest.raises(InputError, match=r"has 128 channels.*Give --channels"):
+        DeviceReader("1", None, None)
+
+
+@pytest.mark.parametrize(("name", "claimed"), [("sysdefault", 128), ("pulse", 32)])
+def test_a_plugin_whose_microphones_cannot_be_found_is_warned_of(portaudio, name, claimed):
+    portaudio.rows = [("ALSA", name, claimed, 0)]
+    with pytest.warns(FlowbssWarning, match=r"may be a mix of its microphones.*\n.*hw:"):
+        assert DeviceReader(name, None, None).channels == 2
+
+
 def test_no_device_at_all(portaudio, command):
-    portaudio.query_devices = list
+    portaudio.rows = []
     assert "There is no input device" in command("live", "-o", "take")[2]
 
 
@@ -93,7 +86,7 @@ def test_what_overflows_is_counted_and_filled_with_silence(portaudio, monkeypatc
     found = []
     for levels in ([1, 2, 3, 4], [5]):
         for level in levels:
-            reader._capture(np.full((480, 2), level, np.float32), 480, None, fine)
+            reader._callback(np.full((480, 2), level, np.float32), 480, None, fine)
         found.append(reader.read(9999))
     assert np.concatenate(found, axis=1)[0, ::480].tolist() == [1, 2, 0, 0, 5]
     assert reader.dropouts == 1
@@ -101,8 +94,8 @@ def test_what_overflows_is_counted_and_filled_with_silence(portaudio, monkeypatc
 
 def test_a_fault_in_the_callback_reaches_the_reader(portaudio):
     reader = DeviceReader("cam", None, None)
-    reader._capture(np.ones((480, 2), np.float32), 480, None, SimpleNamespace(input_overflow=False))
-    reader._capture(None, 480, None, None)
+    reader._callback(np.ones((480, 2), np.float32), 480, None, SimpleNamespace(input_overflow=False))
+    reader._callback(None, 480, None, SimpleNamespace(input_overflow=False))
     assert reader.read(9999).shape == (2, 480)
     assert reader.read(9999) is None
     assert "AttributeError" in str(reader.failure)
@@ -110,7 +103,7 @@ def test_a_fault_in_the_callback_reaches_the_reader(portaudio):
 
 def test_a_device_that_opens_but_does_not_start_is_closed(portaudio, command):
     def start():
-        raise PortAudioError("Device unavailable")
+        raise portaudio.PortAudioError("Device unavailable")
 
     closed = []
     portaudio.InputStream = lambda **_: SimpleNamespace(start=start, close=lambda: closed.append(True))
