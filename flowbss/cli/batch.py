@@ -74,7 +74,8 @@ def _display(tally: "Tally") -> Iterator[Callable[["Record | None"], None]]:
         "redirect_stdout": False,
         "disable": not sys.stderr.isatty(),
     }
-    with Progress(*columns, console=Console(stderr=True), speed_estimate_period=3600, **options) as bar:
+    console = Console(stderr=True, quiet=options["disable"])  # rich 13 ends a disabled bar with a newline
+    with Progress(*columns, console=console, speed_estimate_period=3600, **options) as bar:
         task = bar.add_task("Separating", total=None)
 
         def tell(record: "Record | None") -> None:
