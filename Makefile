@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint check-install docs promises benchmarks
+.PHONY: demo test lint check-install check-lowest check-python docs promises benchmarks
 
 demo: .venv/.base
 	$(BIN)/flowbss demo
@@ -17,6 +17,12 @@ lint: .venv/.dev
 
 check-install: .venv/.dev
 	$(BIN)/python scripts/check_install.py
+
+check-lowest:
+	$(PYTHON) scripts/check_versions.py --lowest
+
+check-python:
+	$(PYTHON) scripts/check_versions.py
 
 docs: .venv/.base
 	$(BIN)/python scripts/node_reference.py > docs/nodes.md
