@@ -15,6 +15,8 @@ class Allowance(NamedTuple):
     limit: float
     used: int
     """The bytes of the limit that this process has taken already."""
+    virtual: bool = False
+    """Whether address space counts even where nothing is stored in it."""
 
     @property
     def left(self) -> float:
@@ -40,7 +42,7 @@ def _allowances() -> Iterator[Allowance]:
         ("the limit on data (ulimit -d)", resource.RLIMIT_DATA, "VmData"),
     ):
         if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
-            yield Allowance(name, limit, process.get(field, 0))
+            yield Allowance(name, limit, process.get(field, 0), virtual=kind == resource.RLIMIT_AS)
     used, swap = process.get("RssAnon", 0), machine.get("SwapTotal", 0)
     if "MemTotal" in machine:
         yield Allowance("this machine", machine["MemTotal"] + swap, used)

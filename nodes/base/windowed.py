@@ -30,6 +30,10 @@ class Windowed(Node):
             raise ParameterError(parameter, f"holds {self._size} frames, too few to learn from")
         require_window_room(given, copies * (self._size + self._history), parameter)
         self._overlap = min(self._size, max(self._size // 10, math.ceil(given.length / given.hop)))
+        self.flowbss_window = given.seconds(self._history + self._size + self._overlap)
+        filled = given.items(min(self.flowbss_window, self.expected_duration or math.inf))
+        self._window_bytes = filled * math.prod(given.shape) * np.dtype(given.dtype).itemsize
+        self.flowbss_working_bytes = (copies - 1) * self._window_bytes  # the engine counts the first
 
     def solver(self) -> Callable[..., Array]:
         """A function from one window of each input to as many items of output. Heavy imports belong here."""
@@ -57,4 +61,6 @@ class Windowed(Node):
         return self._windows.push(*blocks)
 
     def flush(self) -> Array | None:
-        return self._windows.flush()
+        rest = self._windows.flush()
+        del self._windows  # the nodes downstream have their last windows yet to solve
+        return rest

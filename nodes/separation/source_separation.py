@@ -74,6 +74,7 @@ class SourceSeparation(Separator):
         sources = self.NUMBER_OF_SOURCE_TO_BE_SEPARATED
         self.require(given, channels_needed(self.ITERATION_METHOD, sources))
         self.plan(given.with_channels(max(given.channels, sources)), "SEPARATION_TIME_LENGTH", self.HISTORY)
+        self.flowbss_working_bytes += self._window_bytes / 3  # for whitening; a low estimate
         require_matrix_room(given, sources)
         return given.with_channels(sources)
 
