@@ -44,8 +44,12 @@ def live(
     changes: Settings = None,
 ) -> None:
     """Separate a microphone as people speak. The raw microphones are kept too, as mixture.wav."""
+    from flowbss.engine.graph import read_graph, types_in
+    from flowbss.engine.node import Survey, needs_whole_recording
     from flowbss.io.results import folder_for_take
 
+    if surveys := [kind.__name__ for kind in types_in(read_graph(graph)) if issubclass(kind, Survey)]:
+        raise needs_whole_recording(surveys[0], "live sound")
     piped = output == Path("-")
     output = output if piped else folder_for_take(output)
     chosen = {

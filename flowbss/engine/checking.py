@@ -26,6 +26,11 @@ class Checked:
     """Where each parameter that does not have its default was stated."""
     sound: bool
     """False if a default stands in for a value that is wrong or not yet known."""
+    values: dict[str, Any]
+
+    def renew(self) -> None:
+        """Put a fresh instance in the node's place."""
+        self.node = self.step.type(**self.values)
 
 
 def apply_settings(wiring: Wiring, settings: Mapping[str, Any]) -> None:
@@ -116,4 +121,5 @@ def _configure(step: Step, faults: list[Fault]) -> Checked:
     for name in missing:
         if not find(name, step.stated):
             faults.append(Fault(step.place, f"{step.name} needs the parameter {name}"))
-    return Checked(step, step.type(**values), places, sound=not missing and len(values) == len(step.stated))
+    sound = not missing and len(values) == len(step.stated)
+    return Checked(step, step.type(**values), places, sound, values)

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Protocol, Self
 import numpy as np
 
 from flowbss.arrays import Array
+from flowbss.doubts import Doubt
 
 
 @dataclass(frozen=True)
@@ -119,7 +120,15 @@ class SpectrumFormat(_Framed):
 
 
 @dataclass(frozen=True)
-class ComponentFormat(_Framed):
+class _Describing(_Framed):
+    @classmethod
+    def timing(cls, given: Self) -> Format:
+        """It goes with the spectra whose frames it describes."""
+        return SpectrumFormat(given.rate, 1, given.origin, given.transform)
+
+
+@dataclass(frozen=True)
+class ComponentFormat(_Describing):
     """Blocks are float32 (component, band, frame): the parts of a spectrogram's model, which add up."""
 
     kind = "components"
@@ -134,10 +143,20 @@ class ComponentFormat(_Framed):
     def shape(self) -> tuple[int, ...]:
         return (self.channels, len(self.bands))
 
-    @classmethod
-    def timing(cls, given: Self) -> Format:
-        """Components go with the spectra that they model."""
-        return SpectrumFormat(given.rate, 1, given.origin, given.transform)
+
+@dataclass(frozen=True)
+class TalkerFormat(_Describing):
+    """Blocks are float32 (talker, frame), and row k is source k + 1.
+
+    0 means that the talker is silent. A value up to 1 says how much of the frame is theirs.
+    """
+
+    kind = "talkers"
+
+    doubts: tuple[Doubt, ...] = field(default=(), compare=False)
+
+    def __str__(self) -> str:
+        return f"talkers at {self.rate} Hz ({self.transform})"
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,9 @@ from flowbss.engine.arguments import bind
 from flowbss.engine.checking import Checked, apply_settings, check
 from flowbss.engine.document import Document, locate, read_document
 from flowbss.engine.faults import Fault, GraphError, Place
-from flowbss.engine.negotiation import Negotiation, faults_with_any_recording, require_distinct_files
-from flowbss.engine.node import Node
+from flowbss.engine.negotiation import faults_with_any_recording, negotiated
+from flowbss.engine.node import Node, Survey
+from flowbss.engine.passes import MultipassScheduler
 from flowbss.engine.registry import node_types
 from flowbss.engine.scheduler import Scheduler
 from flowbss.engine.tree import Item
@@ -69,10 +70,9 @@ def read_graph(graph: str | Path, nodes: Iterable[type[Node]] = ()) -> Graph:
 def schedule(graph: Graph, args: Mapping[str, Any]) -> Scheduler:
     """Check the graph against these args and its recordings' formats, and make it ready to run."""
     wiring, steps = graph._checked(args, running=True)
-    negotiation = Negotiation(steps)
-    if negotiation.faults:
-        raise GraphError(negotiation.faults)
-    require_distinct_files(negotiation.running)
+    if surveys := [each.step.name for each in steps if isinstance(each.node, Survey)]:
+        return MultipassScheduler(steps, list(wiring.steps), surveys[0])
+    negotiation = negotiated(steps)
     return Scheduler(negotiation.running, negotiation.formats, list(wiring.steps))
 
 

@@ -49,6 +49,7 @@ class Negotiation:
             upstream = [self._steps[feed[0].step].node for feed in step.feeds.values() if feed]
             checked.node.pace = max((node.pace for node in upstream), key=("file", "pipe", "device").index)
             checked.node.expected_duration = max(node.expected_duration or 0 for node in upstream) or None
+            checked.node.flowbss_recording = max((node.flowbss_recording for node in upstream), key=bool)
         try:
             result = checked.node.negotiate(*formats)
         except InputError as error:
@@ -131,6 +132,15 @@ class Negotiation:
                 return checked
 
 
+def negotiated(steps: list[Checked]) -> Negotiation:
+    """With the real recordings. Raises InputError unless the graph can run on them."""
+    negotiation = Negotiation(steps)
+    if negotiation.faults:
+        raise GraphError(negotiation.faults)
+    _require_distinct_files(negotiation.running)
+    return negotiation
+
+
 def _output_formats(checked: Checked, outputs: list[Port], result: object) -> dict[Port, Format]:
     """Of the outputs that are not idle. One at least must run."""
     results = result if isinstance(result, tuple) else (result,)
@@ -171,7 +181,7 @@ def _stand_ins(steps: list[Checked]) -> Iterator[SampleFormat]:
             yield SampleFormat(rate, channels, "the recording")
 
 
-def require_distinct_files(steps: list[Checked]) -> None:
+def _require_distinct_files(steps: list[Checked]) -> None:
     """Refuse a run that would overwrite what it reads, or write one file twice."""
     read = {_identity(path) for each in steps for path in each.node.files_read}
     writers: dict[object, str] = {}

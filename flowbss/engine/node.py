@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, ClassVar, Literal
 
@@ -29,6 +30,9 @@ class Node:
     unaligned: ClassVar[frozenset[str]] = frozenset()
     """Inputs that the others never wait for. Their block is whatever has arrived, which may be nothing."""
 
+    flowbss_awaited: ClassVar[frozenset[str]] = frozenset()
+    """Unaligned inputs that it gets in full before `flush`, if need be beside empty blocks of the others."""
+
     files_read: Sequence[Path] = ()
     files_written: Sequence[Path] = ()
     """Set in `negotiate`, so that a graph that would overwrite its own input is refused."""
@@ -38,6 +42,9 @@ class Node:
 
     pace: Literal["file", "pipe", "device"] = "file"
     """Set like `expected_duration`. A pipe's sound comes only once; a device's will not wait either."""
+
+    flowbss_recording = ""
+    """Set like `expected_duration`: a short name, such as the file's stem. Empty while a graph is checked."""
 
     input_formats: Sequence[Format] = ()
     input_delay = 0.0
@@ -70,7 +77,8 @@ class Node:
         kind = type(self).__name__
         if not self.inputs and not isinstance(self, Source):
             raise InputError(f'{kind} declares no inputs; add inputs = {{"INPUT": SampleFormat}} or the like')
-        if self.inputs and not hasattr(self, "process"):
+        only_looks = isinstance(self, Survey) and not self.outputs
+        if self.inputs and not only_looks and not hasattr(self, "process"):
             raise InputError(f"{kind} needs a method process, which takes one block for each input")
         for name, each in declared(type(self)).items():
             if name in values:
@@ -90,6 +98,12 @@ class Node:
     def latency(self) -> float:
         """None."""
         return 0.0
+
+    def flowbss_reserve(self, closing: ExitStack) -> None:
+        """Called before the first pass of a run that has several, while formats are still stand-ins.
+
+        Refuse now what `open` would refuse, and hold until `closing` ends what must stay free for it.
+        """
 
     def open(self) -> None:
         """Acquire what the run needs. Heavy imports belong here."""
@@ -115,9 +129,54 @@ def _is_port(name: object, kind: object) -> bool:
 class Source(Node):
     """A node with no inputs and one output. The scheduler reads from it."""
 
+    surveyed_by = ""
+    """The name of a Survey node, if the graph has one. It is set before `negotiate`, which must then refuse
+    a stream that cannot be read again. The source is opened once, and rewound before each pass."""
+
     def read(self, items: int) -> Any:
         """Up to `items` more items, or None at the end."""
         raise NotImplementedError
 
+    def rewind(self) -> None:
+        """Make the next `read` start from the beginning."""
+        raise NotImplementedError
+
     def stop(self) -> None:
         """Make a live stream end soon. A signal handler may call this."""
+
+
+class Survey(Node):
+    """A node that looks at the whole recording before it gives any output. One instance serves a whole run.
+
+    In a pass of its own it gets `begin_survey`, `survey` for each packet, and `conclude`. Until then
+    `negotiate` gives a stand-in for what it cannot know, such as the number of channels. Formats are then
+    negotiated again, and in each later pass that needs its output it gets `open`, `process`, `flush` and
+    `close`. So `negotiate`, `open` and `close` must leave its findings alone. `finish` comes at the very end.
+    """
+
+    survey_only: ClassVar[frozenset[str]] = frozenset()
+    """Inputs that later passes leave out of `process`, though not out of `negotiate`."""
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if cls.inputs and not set(cls.inputs) - cls.survey_only - cls.unaligned:
+            raise InputError(
+                f"{cls.__name__} needs an aligned input that is not survey_only, to keep time by"
+            )
+
+    def begin_survey(self) -> None:
+        """Set up the summaries. Heavy imports belong here."""
+
+    survey: Callable[..., None]
+    """Take one read-only block for each input, all of the same span, and keep only a summary of them."""
+
+    def conclude(self) -> None:
+        """The inputs have ended. Raise InputError if the recording is of no use."""
+
+
+def needs_whole_recording(survey: str, live: str) -> InputError:
+    """The refusal of something `live` by a graph whose Survey node is called `survey`."""
+    return InputError(
+        f"This graph cannot run on {live}: its node {survey} looks at the whole recording before it gives "
+        "any result. Record to a file first and run the graph on that, or use the graph live."
+    )

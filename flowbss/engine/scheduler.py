@@ -4,16 +4,16 @@ One thread sweeps the stages in order after each packet from a source. A packet 
 thousands, which is the whole difference between a microphone and a file.
 """
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from fractions import Fraction
 from typing import Any, cast
 
 from flowbss.engine.checking import Checked
 from flowbss.engine.footprint import require_memory
 from flowbss.engine.formats import Format
-from flowbss.engine.node import Source
-from flowbss.engine.stage import Outlet, Stage
+from flowbss.engine.node import Source, Survey
+from flowbss.engine.stage import Outlet, Stage, SurveyStage
 from flowbss.engine.wiring import Port
 from flowbss.errors import FlowbssError
 
@@ -23,19 +23,37 @@ Progress = Callable[[float, float | None], None]
 """Is told how many seconds are done, and of how many."""
 
 
+def used_feeds(checked: Checked, surveying: bool) -> dict[str, Port]:
+    """The output that feeds each input. Once a node's survey is over, some of its inputs are not used."""
+    step, node = checked.step, checked.node
+    unused = node.survey_only if isinstance(node, Survey) and not surveying else frozenset()
+    return {
+        name: feed[0] for name in step.type.inputs if (feed := step.feeds.get(name)) and name not in unused
+    }
+
+
 class Scheduler:
-    def __init__(self, steps: list[Checked], formats: Mapping[Port, Format], order: list[str]) -> None:
+    """One pass over the recording. `surveying` names the Survey nodes that look at it in this pass."""
+
+    def __init__(
+        self,
+        steps: list[Checked],
+        formats: Mapping[Port, Format],
+        order: list[str],
+        surveying: Collection[str] = (),
+    ) -> None:
         outlets = {port: Outlet(format) for port, format in formats.items()}
         self.stages: dict[str, Stage] = {}
         self.steps = [each.step for each in sorted(steps, key=lambda each: order.index(each.step.name))]
         """What the graph says of each stage, in the order of its file."""
         self.stopped = False
+        self.before_rendering: list[Callable[[list[Stage]], None]] = []
+        """Each is given the stages of the pass that makes the results, before `run` opens them."""
         for each in steps:
             step = each.step
-            feeds = {name: feed[0] for name in step.type.inputs if (feed := step.feeds.get(name))}
             feeders = {
                 name: (self.stages[port.step], outlets[port])
-                for name, port in feeds.items()
+                for name, port in used_feeds(each, step.name in surveying).items()
                 if port in outlets
             }
             own = [
@@ -43,26 +61,44 @@ class Scheduler:
                 for key in step.type.outputs.items()
                 if (port := Port(step.name, *key)) in outlets
             ]
-            self.stages[step.name] = Stage(step.name, each.node, own, feeders)
+            self.stages[step.name] = (
+                SurveyStage(step.name, each.node, [], feeders)
+                if step.name in surveying
+                else Stage(step.name, each.node, own, feeders)
+            )
         self._sources = [stage for stage in self.stages.values() if not stage.queues]
         self._others = [stage for stage in self.stages.values() if stage.queues]
 
     def run(self, progress: Progress | None = None, packet: int = PACKET) -> dict[str, Any]:
         """Gives what each node's `finish` returned, by node name."""
+        for watcher in self.before_rendering:
+            watcher(list(self.stages.values()))
         with self.opened():
-            while self.step(packet):
-                if progress:
-                    progress(*self._progress())
+            self.stream(progress, packet)
             return self.finish()
 
+    def opened(self) -> AbstractContextManager[None]:
+        return self._opening(self.stages.values())
+
+    def reopened(self) -> AbstractContextManager[None]:
+        """For one pass of several, whose sources are open already."""
+        for stage in self._sources:
+            stage.call(cast(Source, stage.node).rewind)
+        return self._opening(self._others)
+
     @contextmanager
-    def opened(self) -> Iterator[None]:
+    def _opening(self, stages: Iterable[Stage]) -> Iterator[None]:
         require_memory(list(self.stages.values()))
         with ExitStack() as closing:
-            for stage in self.stages.values():
-                closing.callback(stage.call, stage.node.close)
-                stage.call(stage.node.open)
+            for stage in stages:
+                closing.callback(stage.close)
+                stage.open()
             yield
+
+    def stream(self, progress: Progress | None, packet: int) -> None:
+        while self.step(packet):
+            if progress:
+                progress(*self._progress())
 
     def step(self, packet: int = PACKET) -> bool:
         """Read one packet and pass it down the graph. False once there is nothing left to do."""
@@ -73,8 +109,9 @@ class Scheduler:
             self._sweep(packet)
         return bool(running)
 
-    def finish(self) -> dict[str, Any]:
-        results = {name: stage.call(stage.node.finish) for name, stage in self.stages.items()}
+    def finish(self, only: Collection[str] | None = None) -> dict[str, Any]:
+        stages = [stage for stage in self.stages.values() if only is None or stage.name in only]
+        results = {stage.name: stage.call(stage.node.finish) for stage in stages}
         return {name: result for name, result in results.items() if result is not None}
 
     @property

@@ -11,7 +11,7 @@ import numpy as np
 from flowbss.arrays import Array
 from flowbss.engine.faults import node_failure
 from flowbss.engine.formats import Format
-from flowbss.engine.node import Node
+from flowbss.engine.node import Node, Survey
 from flowbss.engine.queue import Queue
 from flowbss.errors import FlowbssError
 
@@ -61,14 +61,26 @@ class Stage:
         for (_, outlet), queue in zip(feeders.values(), self.queues, strict=True):
             outlet.queues.append(queue)
         self._aligned = [queue for queue in self.queues if queue.aligned]
+        self._awaited = [
+            queue for port, queue in zip(feeders, self.queues, strict=True) if port in node.flowbss_awaited
+        ]
         node.input_formats = [queue.format for queue in self.queues]
         node.input_delay = max((stage.delay for stage in self.upstream), default=0.0)
         self.duration: Fraction | None = None
         self.ended = False
         self.busy = 0.0
         """Seconds spent in the node."""
-        self.delay: float = self.call(lambda: node.input_delay + node.latency())
+        self.delay: float = self.call(lambda: node.input_delay + self._latency())
         """How far the output may lag behind the sources, in seconds."""
+
+    def _latency(self) -> float:
+        return self.node.latency()
+
+    def open(self) -> None:
+        self.call(self.node.open)
+
+    def close(self) -> None:
+        self.call(self.node.close)
 
     def call(self, method: Callable[..., Any], *arguments: Any) -> Any:
         start = time.perf_counter()
@@ -87,11 +99,18 @@ class Stage:
         running = [queue.waiting for queue in aligned if not queue.ended]
         ready = min(running) if running else max(queue.waiting for queue in aligned)
         if count := ready and min(ready, *map(_portion, aligned)):
-            blocks = [queue.take(count if queue.aligned else queue.waiting) for queue in self.queues]
-            self.send(self.call(self.node.process, *blocks))
-        if count == ready and not running:
+            self._process(self._take(count))
+        if count == ready and not running and all(queue.ended for queue in self._awaited):
+            if any(queue.waiting for queue in self._awaited):
+                self._process(self._take(0))
             self.end()
         return count < ready
+
+    def _take(self, count: int) -> list[Array]:
+        return [queue.take(count if queue.aligned else queue.waiting) for queue in self.queues]
+
+    def _process(self, blocks: list[Array]) -> None:
+        self.send(self.call(self.node.process, *blocks))
 
     def send(self, result: Any) -> None:
         if result is None:
@@ -129,4 +148,26 @@ class Stage:
                         "process should return each block, or flush what was held back"
                     )
             outlet.end()
+        self.ended = True
+
+
+class SurveyStage(Stage):
+    """A Survey node in the pass in which it looks at the recording, and gives nothing."""
+
+    node: Survey
+
+    def _latency(self) -> float:
+        return 0.0
+
+    def open(self) -> None:
+        self.call(self.node.begin_survey)
+
+    def close(self) -> None:
+        """The node was not opened."""
+
+    def _process(self, blocks: list[Array]) -> None:
+        self.call(self.node.survey, *blocks)
+
+    def end(self) -> None:
+        self.call(self.node.conclude)
         self.ended = True

@@ -127,7 +127,7 @@ class ToFiles(Destination):
             if clipped := self._writers[index].clipped:
                 warn(f"{path}: {clipped} samples were clipped. A WAV file with ENCODING float32 keeps them.")
         self._files.publish(order)
-        return list(self._files.paths)
+        return [*self._files.paths, *self._files.texts]
 
     def close(self) -> None:
         try:

@@ -14,6 +14,7 @@ _MARKS = (
     rb"fLaC.*\x01\0\0\0.{4}software=flowbss flac",  # the only comment
     rb"OggS.*\x02\0\0\0.{4}ENCODER=libsndfile.{4}SOFTWARE=flowbss ogg",
     rb'\s*<.*<meta name="generator" content="flowbss">',
+    rb'\{"generator": "flowbss", "files": \{',  # a manifest
 )
 _START = 400  # bytes
 

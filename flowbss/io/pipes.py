@@ -3,11 +3,15 @@
 import os
 import select
 import sys
+from contextlib import ExitStack
+from functools import cached_property
+from pathlib import Path
 
 from flowbss.arrays import Audio
 from flowbss.errors import FlowbssError, InputError
 from flowbss.io.pcm import Pcm
 from flowbss.io.readers import Reader
+from flowbss.io.spool import no_room_for_copy, temporary_file
 from flowbss.io.wav import WIDTHS, Encoding, encode
 
 
@@ -41,6 +45,41 @@ class PipeReader(Reader):
 
     def stop(self) -> None:
         self._stopped = True
+
+
+class KeptPipeReader(Reader):
+    """Keeps what a pipe gives in a temporary file. Once rewound, it reads that file."""
+
+    def __init__(self, pipe: PipeReader) -> None:
+        super().__init__(pipe.name, pipe.rate, pipe.channels, 0)
+        self._pipe, self._rewound = pipe, False
+        self._pcm, self._closing = Pcm(pipe.channels, "float", 4), ExitStack()
+
+    @cached_property
+    def _copy(self) -> Path:
+        return temporary_file(self._closing)
+
+    def _next(self, count: int) -> Audio:
+        if self._rewound:
+            with self._copy.open("rb") as file:
+                file.seek(self._position * self._pcm.stride)
+                return self._pcm.decode(file.read(count * self._pcm.stride))
+        if (block := self._pipe.read(count)) is None:
+            return self._pcm.decode(b"")
+        try:
+            with self._copy.open("ab") as file:
+                file.write(encode(block, "float32"))
+        except OSError as error:
+            raise no_room_for_copy(self.name, self._copy, error) from None
+        self.length += block.shape[1]
+        return block
+
+    def rewind(self) -> None:
+        super().rewind()
+        self._rewound = True
+
+    def close(self) -> None:
+        self._closing.close()
 
 
 def write_pipe(audio: Audio, encoding: Encoding) -> None:

@@ -4,6 +4,7 @@ import reprlib
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from contextlib import ExitStack
+from copy import copy
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Literal
@@ -59,6 +60,10 @@ class Reader(ABC):
         )
         time = (self._position + sample) / self.rate
         return InputError(f"{self.name}: channel {channel + 1} is {value:.3g} at {time:.3f} s, {advice}")
+
+    def rewind(self) -> None:
+        """Start again from the beginning. Only a reader with the pace of a file can."""
+        self._position = 0
 
     def stop(self) -> None:  # noqa: B027
         """End a live stream after what has arrived. A signal handler may call this."""
@@ -162,6 +167,8 @@ class FileReader(Reader):
             name = " + ".join(names if len(names) <= 4 else [names[0], "...", names[-1]])
             super().__init__(name, self._common_rate(), sum(file.channels for file in self._files), 0)
             self.length = self._common_length()  # last, since it may take a pass through the files
+            # Only copies are read, so that the files need not be measured again after a rewind.
+            self._reading = [copy(file) for file in self._files]
         except BaseException:
             self._closing.close()
             raise
@@ -189,13 +196,19 @@ class FileReader(Reader):
         return longest.length
 
     def _next(self, count: int) -> Audio:
-        blocks = [file.read(count) for file in self._files]
+        blocks = [file.read(count) for file in self._reading]
         if len(blocks) == 1:
             return blocks[0]
         longest = max(block.shape[1] for block in blocks)
         return np.concatenate([np.pad(block, ((0, 0), (0, longest - block.shape[1]))) for block in blocks])
 
+    def rewind(self) -> None:
+        super().rewind()
+        for file in self._reading:
+            file.close()
+        self._reading = [copy(file) for file in self._files]
+
     def close(self) -> None:
-        for file in self._files:
+        for file in self._reading:
             file.close()
         self._closing.close()

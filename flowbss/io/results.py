@@ -3,16 +3,18 @@
 import errno
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 from typing import BinaryIO
 
 from flowbss.errors import FlowbssError, InputError
+from flowbss.io import manifest
 from flowbss.io.locks import is_in_use, mark_in_use
 from flowbss.io.marks import is_ours
 from flowbss.io.workspace import Workspace
+from flowbss.limits import MOST_SOURCES
 
 _NUMBERED = r"_[1-9][0-9]*\.(wav|flac|ogg)"
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT)
@@ -38,32 +40,46 @@ def _matching(folder: Path, pattern: str) -> list[Path]:
 
 
 class _Files:
-    """New files in one folder: the set `series`_1, `series`_2 and so on, or else a single file."""
+    """New files in one folder: the set `series`_1, `series`_2 and so on, or else a single file.
 
-    def __init__(self, paths: Sequence[Path], series: str | None = None) -> None:
+    `paths` are audio, and `files` are open on them. A set may also have text files, by the names in `texts`.
+    """
+
+    def __init__(self, paths: Sequence[Path], series: str | None = None, texts: Sequence[str] = ()) -> None:
         self.paths, self.folder, self._series = paths, paths[0].parent, series
-        self.files: list[BinaryIO] = []
+        self.texts = [self.folder / name for name in texts]
+        self._manifest = self.folder / manifest.name_for(series or "")
+        self._all = [*paths, *self.texts, *[self._manifest] * bool(texts)]
+        self._opened: list[BinaryIO] = []
         self._workspace = Workspace(self.folder, series or paths[0].name)
         self._made: list[Path] = []
 
+    @property
+    def files(self) -> list[BinaryIO]:
+        return self._opened[: len(self.paths)]
+
     def touched(self) -> list[Path]:
         """All that may be made, replaced or removed."""
-        return [*self.paths, self._workspace.path]
+        return [*self._all, self._workspace.path]
 
     def open(self) -> None:
+        self._claim()
+        with writing(self.folder, InputError):
+            self._create()
+
+    def _claim(self) -> None:
         with writing(self.folder, InputError):
             folders = (self.folder, *self.folder.parents)
             for folder in folders:
                 if os.path.lexists(folder) and not folder.is_dir():
                     kind = "a file" if folder.exists() else "a broken link"
                     raise InputError(f"{folder} is {kind}, but should be a folder to put the results in.")
-            self._made = [folder for folder in folders if not folder.exists()]
+            self._made += [folder for folder in folders if not folder.exists()]
             if not self._workspace.enter():
                 raise self._busy()
-            for path in self.paths:
+            for path in self._all:
                 if path.is_dir():
                     raise InputError(f"{path} is a folder, where a result should go.")
-            self._create()
 
     def _create(self) -> None:
         raise NotImplementedError
@@ -72,14 +88,24 @@ class _Files:
         place = self.folder if self._series else self.paths[0]
         return InputError(f"Another run is writing to {place}. Wait for it, or choose another output.")
 
+    def write_texts(self, texts: Mapping[str, str]) -> None:
+        """The whole of each text file, by its name."""
+        contents = {path.name: texts[path.name].encode() for path in self.texts}
+        numbered = re.escape(self._series or "") + _NUMBERED
+        others = [path.name for path in self.paths if not re.fullmatch(numbered, path.name)]
+        every = [*contents.values(), manifest.encode(others, contents)]
+        with writing(self.folder):
+            for file, content in zip(self._opened[len(self.paths) :], every, strict=True):
+                file.write(content)
+
     def sync(self) -> None:
         """Some file systems admit only now that they are full."""
-        for file in self.files:
+        for file in self._opened:
             file.flush()
             os.fsync(file.fileno())
 
     def _close(self, remove: bool) -> None:
-        for file in self.files:
+        for file in self._opened:
             with suppress(OSError):
                 file.close()
             if remove:
@@ -88,6 +114,7 @@ class _Files:
         for folder in self._made:
             with suppress(OSError):  # it goes only if it is empty
                 folder.rmdir()
+        self._made = []
 
 
 class Drafts(_Files):
@@ -96,20 +123,38 @@ class Drafts(_Files):
     def touched(self) -> list[Path]:
         return [*super().touched(), *self._earlier()]
 
+    def reserve(self) -> None:
+        """Lock the folder, and refuse what is in the way, while the size of the set may yet change."""
+        self._claim()
+        with writing(self.folder, InputError):
+            earlier = self._replaceable()
+        for number in range(1, MOST_SOURCES + 1) if self._series else []:
+            path = self.folder / f"{self._series}_{number}{self.paths[0].suffix}"
+            if os.path.lexists(path) and path not in earlier:
+                raise InputError(
+                    f"{path} exists, and is not as flowbss wrote it. The run may find {number} sources "
+                    "and need that name. Move it, or choose another output."
+                )
+
+    def take_over(self, reserved: "Drafts") -> None:
+        """Go on under the lock that another holds on the same place."""
+        self._workspace, self._made = reserved._workspace, list(reserved._made)
+
     def _earlier(self) -> list[Path]:
         """The results that these replace: an earlier set in any format and of any size, and its report."""
-        found = list(self.paths)
+        found, real = list(self.paths), Path(os.path.realpath(self.folder))
+        listed = []
         if self._series:
             found += _matching(self.folder, rf"{re.escape(self._series)}{_NUMBERED}|report\.html")
-        return [
-            path for path in dict.fromkeys(found) if is_ours(Path(os.path.realpath(self.folder), path.name))
-        ]
+            found.append(self._manifest)
+            listed = [self.folder / name for name in manifest.unchanged(real / self._manifest.name)]
+        return list(dict.fromkeys([*(path for path in found if is_ours(real / path.name)), *listed]))
 
     def _replaceable(self) -> list[Path]:
         earlier = self._earlier()
         if any(map(is_in_use, earlier)):
             raise self._busy()
-        for path in self.paths:
+        for path in self._all:
             if os.path.lexists(path) and path not in earlier and not self._is_placeholder(path):
                 raise InputError(
                     f"{path} exists, and is not as flowbss wrote it, so it will not be replaced. "
@@ -123,16 +168,18 @@ class Drafts(_Files):
 
     def _create(self) -> None:
         self._replaceable()
-        for _ in self.paths:
-            self.files.append(self._workspace.draft())
+        for _ in self._all:
+            self._opened.append(self._workspace.draft())
 
     def publish(self, order: Sequence[int]) -> None:
         """`order` says which file gets each name."""
         with writing(self.folder):
-            for file in self.files:
+            for file in self._opened:
                 file.close()
-            drafts = [Path(self.files[index].name) for index in order]
-            self._workspace.publish(dict(zip(self.paths, drafts, strict=True)), self._replaceable())
+            drafts = [
+                Path(self._opened[index].name) for index in [*order, *range(len(order), len(self._all))]
+            ]
+            self._workspace.publish(dict(zip(self._all, drafts, strict=True)), self._replaceable())
 
     def close(self, empty: bool) -> None:
         self._close(remove=False)  # the workspace knows which of its files are still needed
@@ -142,13 +189,17 @@ class Take(_Files):
     """They bear their names from the start, replace nothing, and stay whatever happens."""
 
     def _create(self) -> None:
-        for path in self.paths:
+        for path in self._all:
+            if path == self._manifest and is_ours(
+                path
+            ):  # it is hidden, so it outlives the files that it lists
+                path.unlink()
             if os.path.lexists(path):
                 raise InputError(
                     f"{path} exists, and a live take never replaces a file. Choose another output."
                 )
-            self.files.append(path.open("xb"))
-            mark_in_use(self.files[-1])
+            self._opened.append(path.open("xb"))
+            mark_in_use(self._opened[-1])
         self._workspace.leave()  # now, so that a killed take leaves nothing but its sound
 
     def publish(self, order: Sequence[int]) -> None:

@@ -30,7 +30,7 @@ def name_of(path: Path) -> str:
 
 def spool_pipes(paths: Sequence[Path], closing: ExitStack) -> dict[Path, Path]:
     """The copies of those paths that are pipes. They last until `closing` is closed or forgotten."""
-    copies = {path: _temporary_file(closing) for path in dict.fromkeys(paths) if is_pipe(path)}
+    copies = {path: temporary_file(closing) for path in dict.fromkeys(paths) if is_pipe(path)}
     if copies:  # all at once, since one program may be writing them in turn
         from multiprocessing.pool import ThreadPool  # unlike an executor's, its threads do not hold up Ctrl-C
 
@@ -46,7 +46,7 @@ def is_pipe(path: Path) -> bool:
         return False
 
 
-def _temporary_file(closing: ExitStack) -> Path:
+def temporary_file(closing: ExitStack) -> Path:
     try:
         descriptor, name = tempfile.mkstemp(prefix="flowbss-")
     except OSError as error:
@@ -96,7 +96,11 @@ def _copy(data: bytes, rest: BinaryIO, copy: Path, name: str) -> None:
                 file.write(data)
                 data = rest.read(1 << 20)
     except OSError as error:
-        raise FlowbssError(
-            f"Cannot keep a copy of {name} in {copy.parent}: {error.strerror}. "
-            "Set TMPDIR to a folder with more room."
-        ) from None
+        raise no_room_for_copy(name, copy, error) from None
+
+
+def no_room_for_copy(name: str, copy: Path, error: OSError) -> FlowbssError:
+    return FlowbssError(
+        f"Cannot keep a copy of {name} in {copy.parent}: {error.strerror}. "
+        "Set TMPDIR to a folder with more room."
+    )

@@ -34,6 +34,8 @@ class Workspace:
 
     def enter(self) -> bool:
         """False if another run is in it."""
+        if self._lock:
+            return True
         for _ in range(_ATTEMPTS):
             # A run that is just leaving removes the folder and the lock file, perhaps under our hands.
             with suppress(FileNotFoundError):

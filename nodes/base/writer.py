@@ -1,13 +1,16 @@
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
 
 from flowbss.arrays import Audio
+from flowbss.engine.faults import ParameterError
 from flowbss.engine.node import Node
 from flowbss.engine.parameters import parameter
-from flowbss.io.destinations import Destination, ToArray, ToFunction, ToPipe
+from flowbss.io.destinations import Destination, FileFormat, ToArray, ToFiles, ToFunction, ToPipe, obstacle
+from flowbss.io.results import Drafts, Take
 from flowbss.io.wav import Encoding
 
 
@@ -32,6 +35,9 @@ class Writer(Node):
         "float32", "How samples are stored; integers clip at ±1, with a warning. FLAC has pcm24 for float32."
     )
 
+    _files: Drafts | Take | None = None
+    _reserved: Drafts | None = None
+
     def aim(self, sources: int, channels: int) -> None:
         """For so many sources, each of so many channels."""
         self._destination: Destination
@@ -43,8 +49,24 @@ class Writer(Node):
             self._destination = ToPipe(self.ENCODING) if target == Path("-") else self.files(target)
 
     def files(self, path: Path) -> Destination:
-        """For an OUTPUT that is a path. Sets `files_written`."""
+        """For an OUTPUT that is a path. It calls `new_files`."""
         raise NotImplementedError
+
+    def new_files(
+        self, paths: Sequence[Path], series: str | None = None, texts: Sequence[str] = ()
+    ) -> Drafts | Take:
+        """Drafts for a recording that can be read again, and a take for one that cannot."""
+        self._files = (Drafts if self.pace == "file" else Take)(paths, series, texts)
+        if self._reserved and isinstance(self._files, Drafts):
+            self._files.take_over(self._reserved)
+        self.files_written = self._files.touched()
+        return self._files
+
+    def flowbss_reserve(self, closing: ExitStack) -> None:
+        if isinstance(self._files, Drafts):
+            self._reserved = self._files
+            closing.callback(self._reserved.close, empty=True)
+            self._reserved.reserve()
 
     def open(self) -> None:
         self._destination.open()
@@ -54,3 +76,26 @@ class Writer(Node):
 
     def close(self) -> None:
         self._destination.close()
+
+
+class SetWriter(Writer):
+    """The base of the sinks that fill a folder with a file for each source."""
+
+    FORMAT: FileFormat = parameter("wav", "Of the files, and their extension. OGG is Vorbis, and lossy.")
+
+    def file_set(
+        self,
+        folder: Path,
+        name: str,
+        sources: int,
+        rate: int,
+        channels: int,
+        others: Sequence[str] = (),
+        texts: Sequence[str] = (),
+    ) -> Destination:
+        """`name`_1 and so on, then audio files with the stems in `others`, and the text files in `texts`."""
+        if problem := obstacle(self.FORMAT, rate, channels):
+            raise ParameterError("FORMAT", f"cannot be {self.FORMAT}: {problem}. Use wav")
+        stems = [*(f"{name}_{k + 1}" for k in range(sources)), *others]
+        files = self.new_files([folder / f"{stem}.{self.FORMAT}" for stem in stems], name, texts)
+        return ToFiles(files, rate, channels, self.ENCODING, self.FORMAT)

@@ -9,15 +9,16 @@ from flowbss.arrays import Audio
 from flowbss.engine.faults import ParameterError
 from flowbss.engine.formats import SampleFormat
 from flowbss.engine.length import Seconds
-from flowbss.engine.node import Source
+from flowbss.engine.node import Source, needs_whole_recording
 from flowbss.engine.parameters import REQUIRED, parameter
+from flowbss.engine.scheduler import PACKET
 from flowbss.errors import FlowbssError, InputError, warn
 from flowbss.io.destinations import ToFiles
 from flowbss.io.microphone import DeviceReader
-from flowbss.io.pipes import PipeReader
+from flowbss.io.pipes import KeptPipeReader, PipeReader
 from flowbss.io.readers import ArrayReader, FileReader, Reader
 from flowbss.io.results import Take
-from flowbss.io.spool import STANDARD_INPUT
+from flowbss.io.spool import STANDARD_INPUT, is_pipe
 from flowbss.io.wav import Encoding
 from flowbss.limits import HIGHEST_RATE, LOWEST_RATE, MOST_CHANNELS
 
@@ -48,7 +49,8 @@ class AudioSource(Source):
 
     INPUT is a file or a list of files; `device:` with a number, part of a name or nothing; or `-`. Standard
     input is an audio file, unless SAMPLING_RATE, CHANNEL_COUNT or ENCODING is set: then it is raw PCM, and is
-    read live. From Python, INPUT can also be a tuple of a (channel, sample) array and its rate.
+    read live, or to its end first if the graph surveys the recording. From Python, INPUT can also be a tuple
+    of a (channel, sample) array and its rate.
     """
 
     outputs = {"AUDIO": SampleFormat}
@@ -67,7 +69,11 @@ class AudioSource(Source):
     ENCODING: Encoding | None = parameter(None, "Of raw PCM; null for pcm16.")
     RECORD: Path | None = parameter(None, "A new WAV file that keeps all that was read.")
 
+    _copy: ToFiles | None = None
+
     def negotiate(self) -> SampleFormat:
+        if self.surveyed_by and (self.INPUT.device is not None or self.reader.pace != "file"):
+            raise needs_whole_recording(self.surveyed_by, "a stream" if self.INPUT.reader else "a device")
         name, rate, channels = self.reader.name, self.reader.rate, self.reader.channels
         if self.SAMPLING_RATE not in (None, rate):
             raise ParameterError(
@@ -78,8 +84,8 @@ class AudioSource(Source):
         ]
         self.files_written, self.pace = [self.RECORD] if self.RECORD else [], self.reader.pace
         self.expected_duration = min(filter(None, [self.reader.length / rate, self.SECONDS]), default=None)
-        self._left = round(self.SECONDS * rate) if self.SECONDS else None
-        self._copy = ToFiles(Take([self.RECORD]), rate, channels, "float32") if self.RECORD else None
+        stems = [path.stem for path in self.INPUT.paths if not is_pipe(path)]
+        self.flowbss_recording = next(filter(None, stems), "recording")
         if not self.CHANNELS:
             return SampleFormat(rate, channels, name)
         if max(self.CHANNELS) > channels:
@@ -96,22 +102,34 @@ class AudioSource(Source):
         if self.INPUT.paths == (STANDARD_INPUT,) and (
             self.SAMPLING_RATE or self.CHANNEL_COUNT or self.ENCODING
         ):
-            return PipeReader(self.SAMPLING_RATE, self.CHANNEL_COUNT, self.ENCODING or "pcm16")
+            pipe = PipeReader(self.SAMPLING_RATE, self.CHANNEL_COUNT, self.ENCODING or "pcm16")
+            return KeptPipeReader(pipe) if self.surveyed_by else pipe
         return self.INPUT.reader or (
             ArrayReader(*self.INPUT.array) if self.INPUT.array else FileReader(self.INPUT.paths)
         )
 
     def open(self) -> None:
-        if self._copy:
+        self._most = round(self.SECONDS * self.reader.rate) if self.SECONDS else None
+        self._left, self._read_through = self._most, False
+        if self.RECORD:
+            self._copy = ToFiles(Take([self.RECORD]), self.reader.rate, self.reader.channels, "float32")
             self._copy.open()
+        # Frames and windows are fitted to the length, so it has to be known before the first pass.
+        while isinstance(self.reader, KeptPipeReader) and self.read(PACKET) is not None:
+            pass
+
+    def rewind(self) -> None:
+        self.reader.rewind()
+        self._left = self._most
 
     def read(self, items: int) -> Audio | None:
         block = None if self._left == 0 else self.reader.read(items)
         if block is None:
+            self._read_through = True
             return None
         block = block[:, : self._left]
         self._left = self._left and self._left - block.shape[1]
-        if self._copy:
+        if self._copy and not self._read_through:
             self._copy.write(block[None])
         return block[[number - 1 for number in self.CHANNELS]] if self.CHANNELS else block
 

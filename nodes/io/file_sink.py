@@ -12,7 +12,6 @@ from flowbss.io.destinations import (
     obstacle,
     require_finite,
 )
-from flowbss.io.results import Drafts, Take
 
 from ..base.writer import Output, Writer
 
@@ -41,9 +40,7 @@ class FileSink(Writer):
             raise ParameterError("OUTPUT", f"is {path}, but should be a file ending in .wav, .flac or .ogg")
         if problem := obstacle(kind, given.rate, given.channels):
             raise ParameterError("OUTPUT", f"cannot be {path}: {problem}. Write a .wav file")
-        files = Drafts([path]) if self.pace == "file" else Take([path])
-        self.files_written = files.touched()
-        return ToFiles(files, given.rate, given.channels, self.ENCODING, kind)
+        return ToFiles(self.new_files([path]), given.rate, given.channels, self.ENCODING, kind)
 
     def process(self, audio: Audio) -> None:
         require_finite(audio)

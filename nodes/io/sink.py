@@ -7,20 +7,13 @@ from flowbss.arrays import Audio
 from flowbss.engine.faults import ParameterError
 from flowbss.engine.formats import SampleFormat
 from flowbss.engine.parameters import parameter
-from flowbss.io.destinations import (
-    Destination,
-    FileFormat,
-    ToFiles,
-    obstacle,
-    require_finite,
-)
+from flowbss.io.destinations import Destination, require_finite
 from flowbss.io.loudspeaker import Loudspeaker
-from flowbss.io.results import Drafts, Take
 
-from ..base.writer import Output, Writer
+from ..base.writer import Output, SetWriter
 
 
-class Sink(Writer):
+class Sink(SetWriter):
     """Write each source to a file or a pipe, or hand the samples back to Python.
 
     A source is one channel, unless a node upstream gives it several, as SoftMask does for stereo; the array
@@ -37,7 +30,6 @@ class Sink(Writer):
     LOUDEST_FIRST: bool = parameter(
         False, "Number the sources of a recording by their energy over all of it."
     )
-    FORMAT: FileFormat = parameter("wav", "Of the files, and their extension. OGG is Vorbis, and lossy.")
     PLAY: int | None = parameter(
         None, "Also play this source, counted from 1, while a device or pipe is read.", least=1
     )
@@ -53,13 +45,7 @@ class Sink(Writer):
         self._loudspeaker: Loudspeaker | None = None
 
     def files(self, path: Path) -> Destination:
-        sources, given = len(self._energies), self._given
-        if problem := obstacle(self.FORMAT, given.rate, given.width):
-            raise ParameterError("FORMAT", f"cannot be {self.FORMAT}: {problem}. Use wav")
-        paths = [path / f"{self.NAME}_{k + 1}.{self.FORMAT}" for k in range(sources)]
-        files = Drafts(paths, self.NAME) if self.pace == "file" else Take(paths, self.NAME)
-        self.files_written = files.touched()
-        return ToFiles(files, given.rate, given.width, self.ENCODING, self.FORMAT)
+        return self.file_set(path, self.NAME, len(self._energies), self._given.rate, self._given.width)
 
     def open(self) -> None:
         super().open()
