@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from flowbss.engine.node import Node
     from flowbss.engine.parameters import parameter
     from flowbss.separation.demix import demix
-    from flowbss.shortcut import separate
+    from flowbss.shortcut import isolate, separate
     from flowbss.stream import Stream
 
 __version__ = "0.1.0"
@@ -25,6 +25,7 @@ __all__ = [
     "SpectrumFormat",
     "Stream",
     "demix",
+    "isolate",
     "parameter",
     "separate",
 ]
@@ -36,6 +37,7 @@ _HOMES = {
     "SpectrumFormat": "engine.formats",
     "Stream": "stream",
     "demix": "separation.demix",
+    "isolate": "shortcut",
     "parameter": "engine.parameters",
     "separate": "shortcut",
 }

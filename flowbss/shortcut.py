@@ -1,9 +1,10 @@
-"""The default graph as one function."""
+"""The two main graphs, each as one function."""
 
 from numpy.typing import ArrayLike
 
 from flowbss.arrays import Audio
 from flowbss.engine.graph import read_graph
+from flowbss.isolation import Isolation
 
 
 def separate(audio: ArrayLike, rate: int, sources: int = 2) -> Audio:
@@ -13,3 +14,15 @@ def separate(audio: ArrayLike, rate: int, sources: int = 2) -> Audio:
     Raises InputError if the recording cannot be separated.
     """
     return read_graph("separate").run(input=(audio, rate), output=None, sources=sources)["sink"]
+
+
+def isolate(audio: ArrayLike, rate: int, sources: int | None = None) -> Isolation:
+    """Find the people in a (channel, sample) conversation with the `isolate` graph. `sources` fixes how many.
+
+    Gives a record of `sources` (source, sample), `noise` (sample,), `turns` and `doubts`. A turn has
+    `source`, counted from 1, and `start` and `end` in seconds. Each doubt is a sentence, and is also raised
+    as a FlowbssWarning. Raises InputError if the recording cannot be used.
+    """
+    count = {} if sources is None else {"sources": sources}
+    result: Isolation = read_graph("isolate").run(input=(audio, rate), output=None, **count)["sink"]
+    return result

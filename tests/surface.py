@@ -14,10 +14,11 @@ from flowbss.engine.document import read_document, shipped_graphs
 from flowbss.engine.graph import outline
 from flowbss.engine.parameters import REQUIRED, declared
 from flowbss.engine.registry import nodes_in
+from flowbss.isolation import Isolation, Turn
 from flowbss.separation.demix import Demixing
 
 PROMISED = Path(__file__).parent / "public" / "promised.txt"
-FUNCTIONS = ["demix", "parameter", "separate", "Stream"]
+FUNCTIONS = ["demix", "isolate", "parameter", "separate", "Stream"]
 METHODS = {
     "Graph": ["load", "run", "set"],
     "Stream": ["close", "finish", "push"],
@@ -47,6 +48,8 @@ def python_facts():
         members = {*dir(found), *getattr(found, "__dataclass_fields__", [])}
         yield from (f"python {name}.{each}" for each in ATTRIBUTES.get(name, []) if each in members)
     yield from (f"python demix gives .{field.name}" for field in dataclasses.fields(Demixing))
+    yield from (f"python isolate gives .{field.name}" for field in dataclasses.fields(Isolation))
+    yield from (f"python a turn has .{name} in place {k}" for k, name in enumerate(Turn._fields, 1))
 
 
 def signature_facts(name, function):

@@ -12,7 +12,20 @@ from typing import Annotated, NoReturn
 import typer
 
 from flowbss import __version__
-from flowbss.cli import batch, check, declip, demo, devices, graphs, live, nodes, run, score, separate
+from flowbss.cli import (
+    batch,
+    check,
+    declip,
+    demo,
+    devices,
+    graphs,
+    isolate,
+    live,
+    nodes,
+    run,
+    score,
+    separate,
+)
 from flowbss.cli.streams import forgiving_streams
 from flowbss.errors import FlowbssError, FlowbssWarning, InputError
 
@@ -25,6 +38,7 @@ app = typer.Typer(
 )
 for command in (
     demo.demo,
+    isolate.isolate,
     separate.separate,
     live.live,
     declip.declip,

@@ -1,13 +1,19 @@
 """Options that several commands share."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from flowbss.errors import InputError
+from flowbss.errors import InputError, warn
 
 GRAPH_HELP = "A shipped graph's name (see flowbss graphs), or a graph file."
+Inputs = Annotated[
+    list[Path],
+    typer.Argument(metavar="INPUT", readable=False, help="A multichannel file, or one for each microphone."),
+]
+NoDeclip = Annotated[bool, typer.Option("--no-declip", help="Leave clipped samples as they are.")]
 GraphName = Annotated[str, typer.Argument(metavar="GRAPH", help=GRAPH_HELP)]
 GraphOption = Annotated[str, typer.Option(metavar="NAME|FILE", help=GRAPH_HELP)]
 Sources = Annotated[int | None, typer.Option(metavar="N", help="How many sources to find.  [default: 2]")]
@@ -41,3 +47,15 @@ def settings(words: list[str] | None) -> dict[str, object]:
 def stated(values: Mapping[str, object]) -> dict[str, object]:
     """An option that was left out leaves the graph's own value."""
     return {name: value for name, value in values.items() if value is not None}
+
+
+def input_settings(graph: str, channels: str | None, no_declip: bool) -> dict[str, object]:
+    """What --channels and --no-declip change in this graph."""
+    from flowbss.engine.graph import read_graph, types_in
+
+    chosen = stated({"AudioSource.CHANNELS": channels})
+    if no_declip and any(kind.__name__ == "Declipper" for kind in types_in(read_graph(graph))):
+        chosen["Declipper.ENABLED"] = False
+    elif no_declip:
+        warn(f"--no-declip changes nothing, since the graph {graph} has no Declipper.")
+    return chosen

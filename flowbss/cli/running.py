@@ -2,6 +2,7 @@
 
 import signal
 import sys
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from itertools import chain
@@ -47,6 +48,8 @@ def _schedule(name: str, settings: Mapping[str, Any], args: Mapping[str, Any]) -
 
 def _run(scheduler: "Scheduler") -> dict[str, list[Path]]:
     """Gives each node's files. A signal ends a live take in good order; a second one at once."""
+    from flowbss.cli.people import print_people
+    from flowbss.isolation import DoubtWarning, IsolationFiles
 
     def stop(*_: object) -> None:
         if not scheduler.has_sound:
@@ -56,8 +59,12 @@ def _run(scheduler: "Scheduler") -> dict[str, list[Path]]:
 
     if scheduler.live:
         _on_signals(stop)
+    warnings.simplefilter("ignore", DoubtWarning)  # they follow the table
     with _display(scheduler) as progress:
         results = scheduler.run(progress)
+    for result in results.values():
+        if isinstance(result, IsolationFiles):
+            print_people(result)
     return {name: result for name, result in results.items() if isinstance(result, list)}
 
 

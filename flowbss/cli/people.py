@@ -1,0 +1,23 @@
+"""The table of who spoke, with which a run that isolates people ends."""
+
+from flowbss.cli.tables import print_columns
+from flowbss.isolation import IsolationFiles
+from flowbss.report.markup import readable
+
+
+def _clock(seconds: float) -> str:
+    """As a player shows it, to a tenth of a second."""
+    minutes, tenths = divmod(round(10 * seconds), 600)
+    start = f"{minutes // 60}:{minutes % 60:02}" if minutes >= 60 else minutes
+    return f"{start}:{tenths / 10:04.1f}"
+
+
+def print_people(files: IsolationFiles) -> None:
+    rows = [["file", "talking", "turns", "first word"]]
+    for source, path in enumerate(files.sources, 1):
+        turns = files.turns_of(source)
+        talking = _clock(sum(turn.end - turn.start for turn in turns))
+        rows.append([path.name, talking, str(len(turns)), _clock(turns[0].start) if turns else "never"])
+    print_columns([list(column) for column in zip(*rows, strict=True)], texts=1)
+    for doubt in files.doubts:
+        print(readable(doubt))
