@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from flowbss.cli.options import Channels, GraphOption, Settings, Sources, settings, stated
+from flowbss.cli.options import Channels, GraphOption, Settings, settings, stated
 from flowbss.cli.tables import print_columns
 from flowbss.errors import InputError
 
@@ -26,7 +26,12 @@ def batch(
             "--output", "-o", metavar="DIR", help="Gets a folder for each recording, and results.jsonl."
         ),
     ],
-    sources: Sources = None,
+    sources: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", help="How many sources to find.  [default: 2; counted by the graph isolate]"
+        ),
+    ] = None,
     graph: GraphOption = "separate",
     channels: Channels = None,
     changes: Settings = None,

@@ -15,7 +15,9 @@ from threadpoolctl import threadpool_limits
 from flowbss.cluster.ledger import STATE
 from flowbss.cluster.recipe import Recipe
 from flowbss.cluster.record import Record
+from flowbss.engine.scheduler import Scheduler
 from flowbss.errors import FlowbssError, FlowbssWarning, InputError
+from flowbss.io.manifest import is_manifest
 
 _thread = threading.local()
 
@@ -79,8 +81,7 @@ def _outcome(recipe: Recipe, record: Record, output: Path, key: str) -> Record:
 def _separate(recipe: Recipe, record: Record, output: Path, key: str) -> dict[str, Any]:
     folder, worker = output / record.folder, get_worker()
     scheduler = recipe.schedule(Path(record.input), folder)
-    written = [path for stage in scheduler.stages.values() for path in stage.node.files_written]
-    if strays := [path for path in written if folder not in Path(os.path.normpath(path)).parents]:
+    if strays := [path for path in _written(scheduler) if folder not in Path(os.path.normpath(path)).parents]:
         raise InputError(f"The graph would write {strays[0]}, but a batch keeps each result in {folder}.")
     duration = 0.0
 
@@ -95,13 +96,19 @@ def _separate(recipe: Recipe, record: Record, output: Path, key: str) -> dict[st
             raise _Unwanted
 
     scheduler.run(progress)
-    written = [path for path in written if path.exists()]
+    # Asked again, since a survey settles the number of files.
+    written = [path for path in _written(scheduler) if path.exists() and not is_manifest(path)]
     return {
         "status": "done",
         "results": [path.relative_to(output).as_posix() for path in written],
         "bytes": sum(path.stat().st_size for path in written),
         "duration": round(duration, 3),
     }
+
+
+def _written(scheduler: Scheduler) -> list[Path]:
+    """All that the run may make, replace or remove."""
+    return [*dict.fromkeys(path for stage in scheduler.stages.values() for path in stage.node.files_written)]
 
 
 @cache
