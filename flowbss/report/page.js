@@ -115,7 +115,8 @@ function hear(track) {
   heard = track;
   if (track !== mixture) source = track;
   track.radio.checked = true;
-  one("#switch").textContent = track === mixture ? `Hear source ${source?.radio.value}` : "Hear the mixture";
+  const other = source?.element.matches(".noise") ? "the noise" : `source ${source?.radio.value}`;
+  one("#switch").textContent = `Hear ${track === mixture ? other : "the mixture"}`;
   if (track === before) return;
   one("#spoken").textContent = track.name;
   before.audio.pause();

@@ -7,6 +7,7 @@ from string import Template
 from flowbss import __version__
 from flowbss.engine import reference
 from flowbss.engine.faults import find
+from flowbss.engine.node import Survey
 from flowbss.engine.parameters import declared
 from flowbss.engine.scheduler import Scheduler
 from flowbss.engine.stage import Stage
@@ -67,8 +68,9 @@ def page(
     busy = sum(stage.busy for stage in stages.values()) or 1
     shares = {name: stage.busy / busy for name, stage in stages.items()}
     paths = [path for stage in stages.values() for path in stage.node.files_read]
-    read = [path.name for path in paths]
+    read = [path.name for stage in stages.values() if not stage.queues for path in stage.node.files_read]
     piped = scheduler.live or any(path == Path("/dev/stdin") or is_pipe(path) for path in paths)
+    surveyed = any(isinstance(stage.node, Survey) for stage in stages.values())
     turns, overlap = player.turns()
     facts = [
         duration_text(player.seconds),
@@ -96,6 +98,7 @@ def page(
             for step in sorted(steps, key=lambda step: -shares[step.name])
         ),
         "took": duration_text(seconds),
+        "passes": " A node's time covers all passes over the recording." * surveyed,
         "command": Markup(" ".join(tag("span", quoted(word)) for word in command)),
         "folder": Path.cwd(),
         "live": " It reads a device or a pipe, so the sound has to come again." * piped,

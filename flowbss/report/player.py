@@ -33,15 +33,18 @@ class Player:
     def __init__(self, tracks: Tracks) -> None:
         self._tracks = tracks
         self.shown = [track for track in tracks.all if track.spectrogram.seconds]
-        self.sources = [track for track in self.shown if track is not tracks.mixture]
+        self._results = [track for track in self.shown if track is not tracks.mixture]
+        self.sources = [track for track in self._results if not track.is_noise]
         self.seconds = max((track.spectrogram.seconds for track in self.shown), default=STEP)
 
     def _colour(self, track: Track) -> str:
-        return "mixture" if track is self._tracks.mixture else f"colour-{self._number(track) % COLOURS}"
+        if track is self._tracks.mixture:
+            return "mixture"
+        return "noise" if track.is_noise else f"colour-{self._number(track) % COLOURS}"
 
     def _number(self, track: Track) -> int:
         """Its key: 0 for the mixture."""
-        return next((k for k, each in enumerate(self.sources, 1) if each is track), 0)
+        return next((k for k, each in enumerate(self._results, 1) if each is track), 0)
 
     def spectrograms(self) -> Markup:
         loudest = max([-300.0, *(track.spectrogram.levels().max() for track in self.shown)])
@@ -79,23 +82,33 @@ class Player:
             return Markup(), ""
         edges = STEP * np.arange(np.ceil(self.seconds / STEP) + 1)
         active = activity(np.array([track.spectrogram.power(edges) for track in self.sources]))
+        rows = []
+        for track, steps in zip(self.sources, active, strict=True):
+            if track.turns is None:
+                turns = STEP * turns_of(steps, shortest_pause=self.seconds / self._tracks.columns)
+                rows.append(self._row(track, turns, steps.mean() * self.seconds))
+            else:
+                steps[:] = np.searchsorted(track.turns.ravel(), edges[:-1] + STEP / 2) % 2
+                rows.append(self._row(track, track.turns, np.diff(track.turns).sum()))
         voices = active.sum(axis=0)
         summary = f"Overlap {np.mean(voices > 1):.0%} of the time, quiet {np.mean(voices == 0):.0%}."
-        return join(self._row(*pair) for pair in zip(self.sources, active, strict=True)), summary
+        if any(track.turns is None for track in self.sources):
+            return join(rows), f"{summary} Judged by each source's level, so any sound counts."
+        return join(rows), f"{summary} These are the turns in turns.rttm."
 
-    def _row(self, track: Track, active: Array) -> Markup:
-        turns = turns_of(active, shortest_pause=self.seconds / self._tracks.columns)
-        spoken = [" to ".join(map(duration_text, STEP * turn)) for turn in turns[:SPOKEN_TURNS]]
+    def _row(self, track: Track, turns: Array, talking: float) -> Markup:
+        """`turns` are (turn, 2) starts and ends. They and `talking` are in seconds."""
+        spoken = [" to ".join(map(duration_text, turn)) for turn in turns[:SPOKEN_TURNS]]
         spoken += [f"and {len(turns) - SPOKEN_TURNS} more times"] * (len(turns) > SPOKEN_TURNS)
         bars = tag(
             "svg",
-            tag("path", d="".join(f"M{start} 0H{end}v1H{start}z" for start, end in turns)),
+            tag("path", d="".join(f"M{start:.8g} 0H{end:.8g}v1H{start:.8g}z" for start, end in turns / STEP)),
             viewBox=f"0 0 {self.seconds / STEP:.6g} 1",
             preserveAspectRatio="none",
             role="img",
             aria_label=f"{track.name} sounds: {', '.join(spoken) or 'never'}",
         )
-        total = f"{duration_text(active.mean() * self.seconds)}, {active.mean():.0%}"
+        total = f"{duration_text(talking)}, {talking / self.seconds:.0%}"
         return tag(
             "div",
             tag("p", tag("bdi", track.name), tag("span", total, class_="muted")),

@@ -6,16 +6,21 @@ import shlex
 import sys
 import time
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from flowbss.engine.scheduler import Scheduler
+from flowbss.engine.stage import Stage
 from flowbss.errors import FlowbssError, InputError
 from flowbss.io.marks import is_ours
+from flowbss.isolation import IsolationFiles
 from flowbss.report import copies
 from flowbss.report.notes import Notes
-from flowbss.report.tracks import Tracks
+from flowbss.report.tracks import Track, Tracks
 
 NAME = "report.html"
 
@@ -43,6 +48,10 @@ def _folder(results: Sequence[Path], args: Mapping[str, Any]) -> Path:
     return min((path.parent for path in results), key=lambda folder: len(folder.resolve().parts))
 
 
+def _writers(stages: Sequence[Stage]) -> list[Stage]:
+    return [stage for stage in stages if stage.queues and stage.node.files_written]
+
+
 def _replace(path: Path, text: str) -> None:
     draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}.part")
     try:
@@ -58,13 +67,22 @@ class Report:
     def __init__(self, graph: str, args: Mapping[str, Any], scheduler: Scheduler, notes: Notes) -> None:
         self._graph, self._scheduler, self._notes = graph, scheduler, notes
         stages = [scheduler.stages[step.name] for step in scheduler.steps]
-        self._writers = [stage for stage in stages if stage.queues and stage.node.files_written]
-        self.path = _folder([path for each in self._writers for path in each.node.files_written], args) / NAME
+        written = [path for each in _writers(stages) for path in each.node.files_written]
+        self.path = _folder(written, args) / NAME
         self._folder = Path(os.path.realpath(self.path.parent))
         self._require_free()
         copies.require_free(self._folder, [path for each in stages for path in each.node.files_read])
-        self._tracks = Tracks(self._folder, stages, self._writers)
+        self._closing = ExitStack()
+        scheduler.before_rendering.append(self._listen)
         self._start = time.perf_counter()
+
+    def _listen(self, rendering: list[Stage]) -> None:
+        """Only now are the formats final."""
+        order = [step.name for step in self._scheduler.steps]
+        stages = sorted(rendering, key=lambda stage: order.index(stage.name))
+        self._writers = _writers(stages)
+        self._tracks = Tracks(self._folder, stages, self._writers)
+        self._closing.callback(self._tracks.close)
 
     def _require_free(self) -> None:
         if os.path.lexists(self._folder / NAME) and not is_ours(self._folder / NAME):
@@ -89,13 +107,32 @@ class Report:
 
     def _read_results(self, results: Mapping[str, list[Path]]) -> None:
         for writer in self._writers:
-            for path in results.get(writer.name, []):
-                try:
-                    self._tracks.read(path.resolve(), writer)
-                except InputError as error:
-                    self._notes.add(f"A result is not shown, or not in full. {error}", warning=False)
+            files = results.get(writer.name, [])
+            if isinstance(files, IsolationFiles):
+                self._read_isolation(files, writer)
+            else:
+                for path in files:
+                    self._read(path, writer)
         for track in self._tracks.all:
             track.end()
+
+    def _read_isolation(self, files: IsolationFiles, writer: Stage) -> None:
+        for source, path in enumerate(files.sources, 1):
+            for track in self._read(path, writer):
+                track.turns = np.reshape([(turn.start, turn.end) for turn in files.turns_of(source)], (-1, 2))
+        for track in self._read(files.noise, writer):
+            track.is_noise, track.detail = True, "what belongs to nobody"
+        for doubt in files.doubts:
+            self._notes.add(doubt, warning=True)
+
+    def _read(self, path: Path, writer: Stage) -> list[Track]:
+        """Gives the tracks that the file adds."""
+        before = len(self._tracks.all)
+        try:
+            self._tracks.read(path.resolve(), writer)
+        except InputError as error:
+            self._notes.add(f"A result is not shown, or not in full. {error}", warning=False)
+        return self._tracks.all[before:]
 
     def _publish_copies(self) -> None:
         tracks = self._tracks
@@ -112,4 +149,4 @@ class Report:
             named[name].address = address
 
     def close(self) -> None:
-        self._tracks.close()
+        self._closing.close()

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote
 
-from flowbss.arrays import Audio
+from flowbss.arrays import Array, Audio
 from flowbss.engine.formats import Format, SampleFormat
 from flowbss.engine.scheduler import PACKET
 from flowbss.engine.stage import Stage
@@ -30,6 +30,9 @@ class Track:
     copy: Copy | None
     address: str = ""
     """Where the page finds its sound."""
+    turns: Array | None = None
+    """(turn, 2): the starts and ends that the run wrote, in seconds, if it wrote any file of turns."""
+    is_noise: bool = False
 
     def hear(self, audio: Audio) -> None:
         self.spectrogram.push(audio[self.channels])
@@ -70,7 +73,8 @@ class Tracks:
         heard = next((each for each in inputs if isinstance(each.outlets[0].format, SampleFormat)), None)
         self.recording = (heard.outlets[0].format if heard else None) or formats[0]
         self.top = min(HIGHEST_SHOWN, max(each.rate for each in [self.recording, *formats]) / 2)
-        count = 1 + sum(each.channels // each.width for each in formats)
+        sounds = [queue.format for stage in writers for queue in stage.queues if queue.aligned]
+        count = 1 + sum(each.channels // each.width for each in sounds)
         self.columns = max(2, min(MOST_COLUMNS, MOST_PIXELS // (ROWS * count)))
         if heard:
             self.mixture = self._mixture(heard, stages, stereo=max(map(_width, writers)) > 1)

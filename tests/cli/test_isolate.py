@@ -1,4 +1,10 @@
+import base64
+import io
+import re
+
+import numpy as np
 import pytest
+import soundfile
 from conversation import DOUBT, GRAPH, TURNS, ChannelTalkers, conversation
 from mixtures import RATE
 
@@ -58,3 +64,19 @@ def test_python_runs_the_same_graph(asked):
     assert list(flowbss.isolate(conversation(2), RATE).turns) == TURNS[:3]
     assert len(flowbss.isolate(conversation(), RATE, sources=1).sources) == 1
     assert asked == ["isolate"] * 2
+
+
+def test_the_report_shows_each_person_the_noise_the_written_turns_and_the_doubts(command, tmp_path):
+    status, printed, error = command("isolate", "in.wav", "-o", "out", "--report")
+    assert (status, printed.endswith("out/turns.txt, out/report.html\n"), error) == (0, True, "")
+    page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    mixture, *results = re.findall(r'<audio src="([^"]*)"', page)
+    assert results == ["source_1.wav", "source_2.wav", "source_3.wav", "noise.wav"]
+    heard = soundfile.read(io.BytesIO(base64.b64decode(mixture.partition(",")[2])))[0]
+    assert np.allclose(heard, conversation()[0], atol=1e-4)
+    assert re.findall(r'aria-label="(\S+) sounds: ([^"]*)"', page) == [
+        ("source_1.wav", "0.0 s to 0.5 s, 1.2 s to 1.5 s"),
+        ("source_2.wav", "0.4 s to 1.0 s"),
+        ("source_3.wav", "1.7 s to 2.0 s"),
+    ]
+    assert (page.count(DOUBT), "3 sources" in page, "not shown" in page) == (1, True, False)

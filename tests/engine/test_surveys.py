@@ -1,6 +1,7 @@
 import logging
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -241,3 +242,17 @@ def test_a_survey_without_outputs_gives_its_result_at_the_end(graph_file):
         links: [source -> count]
     """)
     assert flowbss.Graph.load(path, [Count]).run(input=(AUDIO, RATE)) == {"count": 5000}
+
+
+def test_a_nodes_time_is_summed_over_all_passes(monkeypatch):
+    clock = [0]
+
+    class Slow(Through):
+        def flush(self):
+            clock[0] += 1
+
+    monkeypatch.setattr("flowbss.engine.stage.time", SimpleNamespace(perf_counter=lambda: clock[0]))
+    graph = graph_of("Slow", "Sounding", "Sounding", more=[Slow])
+    scheduler = schedule(graph, {"input": (AUDIO, RATE), "output": None})
+    scheduler.run()
+    assert [stage.busy for stage in scheduler.stages.values()] == [0, 3, 0, 0, 0]
