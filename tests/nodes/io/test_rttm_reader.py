@@ -112,3 +112,15 @@ def test_written_turns_read_back_the_same_and_are_never_replaced(graph, tmp_path
     assert list(graph.run(input=audio, output=None, turns=out / "turns.rttm")["sink"].turns) == TURNS
     with pytest.raises(InputError, match=r"turns\.rttm is an input"):
         graph.run(input=audio, output=out, turns=out / "turns.rttm")
+
+
+def test_a_live_pipe_gives_a_take_that_a_later_run_knows_as_a_set(graph, tmp_path, monkeypatch):
+    (tmp_path / "in.rttm").write_text(PLAIN, encoding="utf-8")
+    (tmp_path / "raw").write_bytes(bytes(2 * 2 * 2 * RATE))
+    live = graph.set({"source.SAMPLING_RATE": RATE, "source.CHANNEL_COUNT": 2})
+    args = {"output": tmp_path / "out", "turns": tmp_path / "in.rttm"}
+    with (tmp_path / "raw").open("rb") as raw:
+        monkeypatch.setattr("sys.stdin", raw)
+        take = live.run(input="-", **args)["sink"]
+    assert take[-1].read_text().splitlines()[1] == "0.400000\t1.000000\tsource_2"
+    assert graph.run(input=(noise(2, 2 * RATE), RATE), **args)["sink"] == take
