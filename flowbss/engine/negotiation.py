@@ -59,6 +59,8 @@ class Negotiation:
             if checked.sound:
                 text = f"{step.name}{'.' if named else ': '}{error}"
                 self.faults.append(Fault(checked.places.get(named, step.place), text))
+        except (FlowbssError, MemoryError):
+            raise
         except Exception as error:
             if checked.sound:  # otherwise it only missed a value that is reported already
                 raise node_failure(step.name, checked.node, error) from error

@@ -62,6 +62,7 @@ def test_a_failing_ffmpeg_is_named_with_its_words_and_nothing_is_written(
     install(script)
     status, _, err = command("separate", memo, "--graph", "fastica", "-o", "out")
     assert (status, "because ffmpeg" in err, words in err) == (1, True, True), err
+    assert "FlowbssError" not in err
     assert not Path("out").exists()
 
 
