@@ -4,6 +4,7 @@ from flowbss.errors import InputError
 
 MOST_CHANNELS = 64
 MOST_SOURCES = 16
+MOST_COMPONENTS = 8  # principal ones; time grows with their square, and weaker ones hold little but noise
 LOWEST_RATE, HIGHEST_RATE = 1000, 384_000
 LONGEST_FRAME = 1 << 19
 MOST_OVERLAP = 256  # frames that hold the same sample

@@ -3,4 +3,14 @@
 Each sub-package is a category of `flowbss nodes`. Its docstring is the heading, and it imports its nodes.
 """
 
-CATEGORIES = ("io", "channels", "transforms", "screening", "separation", "refinement", "music", "live")
+CATEGORIES = (
+    "io",
+    "channels",
+    "transforms",
+    "screening",
+    "talkers",
+    "separation",
+    "refinement",
+    "music",
+    "live",
+)

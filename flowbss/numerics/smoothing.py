@@ -10,10 +10,15 @@ def local_sum(values: Array) -> Array:
     frames = values.copy()
     frames[..., 1:, :] += values[..., :-1, :]
     frames[..., :-1, :] += values[..., 1:, :]
-    both = 2 * frames
-    both[..., 1:] += frames[..., :-1]
-    both[..., :-1] += frames[..., 1:]
-    return both
+    return neighbour_sum(frames)
+
+
+def neighbour_sum(values: Array) -> Array:
+    """The sum over 3 bins along the last axis. The centre bin counts twice."""
+    sums = 2 * values
+    sums[..., 1:] += values[..., :-1]
+    sums[..., :-1] += values[..., 1:]
+    return sums
 
 
 def band_sum(values: Array, half_width: int) -> Array:

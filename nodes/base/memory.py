@@ -6,8 +6,7 @@ from flowbss.engine.faults import ParameterError
 from flowbss.engine.formats import Format, SpectrumFormat
 from flowbss.engine.stage import LONGEST_PACKET
 from flowbss.errors import InputError
-from flowbss.limits import MOST_WINDOW_BYTES
-from flowbss.separation.demixing.settings import MOST_COMPONENTS
+from flowbss.limits import MOST_COMPONENTS, MOST_WINDOW_BYTES
 
 
 def require_room(size: float, given: Format, advice: str, parameter: str = "") -> None:

@@ -17,7 +17,7 @@ from flowbss.errors import InputError, inform, warn
 from flowbss.io.turn_files import Segment, read_rttm, recording_id
 from flowbss.limits import MOST_SOURCES
 
-from .frame_times import centres, require_even_frames
+from ..base.frame_times import centres, even_frames
 
 STAND_IN_TALKERS = 2
 MOST_OVERRUN = 0.5  # seconds past the end that a turn may run without a warning
@@ -61,7 +61,7 @@ class RttmReader(Node):
     )
 
     def negotiate(self, given: SpectrumFormat) -> TalkerFormat:
-        require_even_frames(given)
+        even_frames(given)
         self._given, talkers = given, STAND_IN_TALKERS
         if self.flowbss_recording:
             self.files_read = [self.FILE.path]

@@ -12,8 +12,8 @@ from flowbss.io.destinations import Destination, require_finite
 from flowbss.io.turn_files import label_text, rttm_text
 from flowbss.isolation import DoubtWarning, Isolation, IsolationFiles, Turn
 
+from ..base.frame_times import centres, even_frames
 from ..base.writer import Output, SetWriter
-from .frame_times import centres, require_even_frames
 
 RTTM, LABELS = "turns.rttm", "turns.txt"
 
@@ -32,7 +32,7 @@ class TalkerSink(SetWriter):
     OUTPUT: Output | None = parameter(None, "A folder; null for the record that flowbss.isolate gives.")
 
     def negotiate(self, sources: SampleFormat, noise: SampleFormat, talkers: TalkerFormat) -> None:
-        require_even_frames(talkers)
+        even_frames(talkers)
         if (sources.channels, noise.channels) != (talkers.channels, 1):
             raise InputError(
                 f"A TalkerSink takes a channel for each of its {talkers.channels} talkers and one of noise, "

@@ -4,8 +4,11 @@ from .gammatone_post_filter import GammatonePostFilter
 from .leak_canceller import LeakCanceller
 from .lone_talker import LoneTalker
 from .multichannel_wiener_filter import MultichannelWienerFilter
+from .overlap_blend import OverlapBlend
 from .plain_gains import PlainGains
 from .source_images import SourceImages
+from .talker_wiener_filter import TalkerWienerFilter
+from .treble_extension import TrebleExtension
 from .wiener_post_filter import WienerPostFilter
 
 __all__ = [
@@ -13,7 +16,10 @@ __all__ = [
     "LeakCanceller",
     "LoneTalker",
     "MultichannelWienerFilter",
+    "OverlapBlend",
     "PlainGains",
     "SourceImages",
+    "TalkerWienerFilter",
+    "TrebleExtension",
     "WienerPostFilter",
 ]

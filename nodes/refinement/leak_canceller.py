@@ -8,6 +8,7 @@ from flowbss.engine.length import Length, Seconds
 from flowbss.engine.parameters import parameter
 from flowbss.limits import LONGEST_FRAME
 from flowbss.screening.diagnosis import require_channels
+from flowbss.separation.conversation.presence import among_sounding
 from flowbss.transforms.frames import fast_length
 
 from ..base.memory import require_window_room
@@ -29,9 +30,14 @@ class LeakCanceller(Windowed):
     SEPARATION_TIME_LENGTH: Seconds = parameter(
         15.0, "The window: how often the filters are renewed.", unit="s"
     )
+    SKIP_SILENT: bool = parameter(
+        False,
+        "Solve each window for the sources that sound in it; if they outnumber the channels, pass them on.",
+    )
 
     def negotiate(self, mixture: SampleFormat, sources: SampleFormat) -> SampleFormat:
-        require_channels(mixture.channels, sources.channels, mixture.origin)
+        if not self.SKIP_SILENT:
+            require_channels(mixture.channels, sources.channels, mixture.origin)
         self._filter = self.FILTER_LENGTH.samples(mixture.rate)
         self._frame = self.LENGTH.samples(mixture.rate)
         if not 16 <= self._frame <= min(self._filter, LONGEST_FRAME):
@@ -45,9 +51,10 @@ class LeakCanceller(Windowed):
     def solver(self) -> Callable[[Audio, Audio], Audio]:
         from flowbss.separation.refinement.leak_cancellation import cancel_leaks
 
-        return partial(
+        cancel = partial(
             cancel_leaks,
             filter_length=self._filter,
             frame=fast_length(self._frame),
             iterations=self.ITERATIONS,
         )
+        return partial(among_sounding, cancel) if self.SKIP_SILENT else cancel

@@ -7,6 +7,7 @@ from .permutation_solver import PermutationSolver
 from .sample_ica import FastICA, InfomaxICA
 from .source_separation import SourceSeparation
 from .spatial_clustering import SpatialClustering
+from .talker_masks import TalkerMasks
 
 __all__ = [
     "ClippedSeparation",
@@ -18,4 +19,5 @@ __all__ = [
     "PermutationSolver",
     "SourceSeparation",
     "SpatialClustering",
+    "TalkerMasks",
 ]

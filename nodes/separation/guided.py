@@ -1,10 +1,12 @@
 from collections.abc import Callable
+from functools import partial
 
 from flowbss.arrays import Spectra
 from flowbss.engine.formats import SpectrumFormat
 from flowbss.engine.length import Seconds
 from flowbss.engine.parameters import parameter
 from flowbss.screening.diagnosis import require_channels
+from flowbss.separation.conversation.presence import among_sounding
 
 from ..base.memory import require_matrix_room
 from ..base.windowed import Windowed
@@ -25,9 +27,14 @@ class GuidedSeparation(Windowed):
     SEPARATION_TIME_LENGTH: Seconds = parameter(
         15.0, "The window: how often the filters are renewed.", unit="s"
     )
+    SKIP_SILENT: bool = parameter(
+        False,
+        "Solve each window for the sources that sound in it; if they outnumber the channels, pass them on.",
+    )
 
     def negotiate(self, mixture: SpectrumFormat, guide: SpectrumFormat) -> SpectrumFormat:
-        require_channels(mixture.channels, guide.channels, mixture.origin)
+        if not self.SKIP_SILENT:
+            require_channels(mixture.channels, guide.channels, mixture.origin)
         self.plan(mixture, "SEPARATION_TIME_LENGTH")
         require_matrix_room(mixture, guide.channels)
         spacing = mixture.rate / 2 / (mixture.transform.bins - 1)
@@ -35,9 +42,16 @@ class GuidedSeparation(Windowed):
         return guide
 
     def solver(self) -> Callable[[Spectra, Spectra], Spectra]:
+        return self._demixer(iterations=0)
+
+    def _demixer(self, iterations: int) -> Callable[[Spectra, Spectra], Spectra]:
         from flowbss.separation.iva.guided import GuidedDemixer
 
-        return GuidedDemixer(self._half_width, self.FLOOR, iterations=0).separate
+        def new() -> Callable[[Spectra, Spectra], Spectra]:
+            return GuidedDemixer(self._half_width, self.FLOOR, iterations).separate
+
+        # Where the sources change from window to window, one window's can say nothing of the next one's.
+        return partial(among_sounding, lambda *window: new()(*window)) if self.SKIP_SILENT else new()
 
 
 class LocalSourceModel(GuidedSeparation):
@@ -52,6 +66,4 @@ class LocalSourceModel(GuidedSeparation):
     ITERATIONS: int = parameter(7, "How often the variances are estimated anew.", least=1, most=1000)
 
     def solver(self) -> Callable[[Spectra, Spectra], Spectra]:
-        from flowbss.separation.iva.guided import GuidedDemixer
-
-        return GuidedDemixer(self._half_width, self.FLOOR, self.ITERATIONS).separate
+        return self._demixer(self.ITERATIONS)

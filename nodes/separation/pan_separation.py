@@ -63,7 +63,7 @@ class PanSeparation(PanSeparator):
         rest = super().flush()
         if (found := len(self._tracker.angles)) < len(self._tracker):
             warn(
-                f"{self._given.origin}: found only {found} of {len(self._tracker)} directions, so some outputs "
-                "hold no source. Ask for fewer sources; for a recording made in a room, use --graph separate."
+                f"{self._given.origin}: found only {found} of {len(self._tracker)} directions, so some "
+                "outputs hold no source. Ask for fewer sources; for a recording made in a room, use --graph separate."
             )
         return rest

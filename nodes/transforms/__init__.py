@@ -2,7 +2,7 @@
 
 from .multi_cqt import MultiCQT
 from .multi_fft import MultiFFT
-from .resample import Resample
+from .resample import MatchRate, Resample
 from .synthesize import Synthesize
 
-__all__ = ["MultiCQT", "MultiFFT", "Resample", "Synthesize"]
+__all__ = ["MatchRate", "MultiCQT", "MultiFFT", "Resample", "Synthesize"]

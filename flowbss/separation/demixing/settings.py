@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from flowbss.limits import MOST_COMPONENTS
+
 Method = Literal["FastIVA", "IVA", "AuxIVA", "ComplexICA", "ILRMA", "FastMNMF"]
 Model = Literal["Laplace", "Gauss"]
 Contrast = Literal["Root", "Reciprocal", "Tanh", "Square"]
@@ -11,7 +13,6 @@ Scaling = Literal["ProjectionBack", "UnitDeterminant"]
 
 TOLERANCE = 1e-5
 MOST_BASES = 64
-MOST_COMPONENTS = 8  # time grows with the square of this, and weaker directions hold little but noise
 FRAMES_PER_COMPONENT = 14  # with fewer, the filters overfit on the spare components
 
 

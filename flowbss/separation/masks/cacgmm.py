@@ -8,9 +8,9 @@ import numpy as np
 
 from flowbss.arrays import Array, Spectra
 from flowbss.kernels import full_rank
+from flowbss.limits import MOST_COMPONENTS
 from flowbss.numerics.smoothing import band_sum
 from flowbss.numerics.spectra import by_frame, reorder
-from flowbss.separation.demixing.settings import MOST_COMPONENTS
 from flowbss.separation.masks.spatial_covariances import normalised, whitened
 from flowbss.separation.permutation.across_windows import SourceMatcher
 from flowbss.separation.permutation.by_activity import global_order

@@ -6,8 +6,8 @@ They describe where a source is and how it reverberates. Arrays of them are (sou
 import numpy as np
 
 from flowbss.arrays import Array, Spectra
+from flowbss.limits import MOST_COMPONENTS
 from flowbss.separation.demixing.demixer import Demixer
-from flowbss.separation.demixing.settings import MOST_COMPONENTS
 
 LOADING = 1e-5  # diagonal loading, so that rounding cannot make an eigenvalue negative
 

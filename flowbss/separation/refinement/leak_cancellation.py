@@ -9,9 +9,9 @@ the source that it came from, so the sum of the outputs never changes.
 import numpy as np
 
 from flowbss.arrays import Array, Audio, Matrices, Spectra
+from flowbss.limits import MOST_COMPONENTS
 from flowbss.numerics.spectra import apply_filters, by_frame
 from flowbss.numerics.statistics import correlations, local_weights, regression
-from flowbss.separation.demixing.settings import MOST_COMPONENTS
 from flowbss.transforms.frames import fast_length
 from flowbss.transforms.stft import STFT
 

@@ -3,12 +3,20 @@
 from flowbss.arrays import Array
 from flowbss.engine.formats import SpectrumFormat, TalkerFormat
 from flowbss.errors import InputError
+from flowbss.numerics.grid import Grid
 from flowbss.transforms.stft import STFT
 
 
-def require_even_frames(given: SpectrumFormat | TalkerFormat) -> None:
+def even_frames(given: SpectrumFormat | TalkerFormat) -> STFT:
+    """Refuses any other transform."""
     if not isinstance(given.transform, STFT):
         raise InputError(f"Turns need frames that follow each other evenly, unlike {given}. Use a MultiFFT.")
+    return given.transform
+
+
+def grid_of(given: SpectrumFormat | TalkerFormat) -> Grid:
+    even_frames(given)
+    return Grid(given.seconds(1), given.rate / given.length)
 
 
 def centres(given: SpectrumFormat | TalkerFormat, frames: Array) -> Array:

@@ -1,0 +1,1 @@
+"""Noise: learning it from a recording, and telling it from the talkers."""

@@ -1,0 +1,81 @@
+"""The background noise's spatial covariance, from the points of each bin at which the level is lowest."""
+
+import numpy as np
+from scipy.ndimage import uniform_filter
+
+from flowbss.arrays import Array, Spectra
+from flowbss.kernels import spatial
+from flowbss.limits import MOST_COMPONENTS
+from flowbss.numerics.grid import Grid
+from flowbss.numerics.matrices import adjoint, identity, product, stacked, unstacked
+from flowbss.numerics.whitened_spectra import WhitenedSpectra
+
+QUIET_SHARE = 1 / 8
+SMOOTHING_SECONDS, SMOOTHING_HERTZ = 0.2, 250.0  # so that a lull is picked, and not a chance dip of the noise
+FAINTEST = 1e-5  # of the mixture, in every direction; float32 cannot follow a greater range
+STEADY_DEPTH = (
+    3.0  # dB by which steady noise may dip below its lulls; each further one lowers its share by 5 dB
+)
+LEAST_STEADINESS = 1e-3
+SPEECH_HERTZ = 4000.0
+EDGE_SECONDS = 0.3  # at the ends of a recording, frames are part empty
+HALF_PRESENCE = 6.0  # the signal-to-noise ratio at which a point has half the amplitude of a loud one
+
+
+class NoiseWhitened(WhitenedSpectra):
+    """Spectra whitened so that their noise has the identity as its covariance."""
+
+    def __init__(self, spectra: Spectra, grid: Grid) -> None:
+        super().__init__(spectra, min(len(spectra), MOST_COMPONENTS))
+        levels = _levels(spectra, self.gain, grid)
+        self.steadiness = _steadiness(levels, grid)
+        """How much of the lulls is steady noise: 1 if people pause, and less if they never do."""
+        noise = stacked(self.covariances(_quiet(levels)[None])[0])
+        root = np.linalg.cholesky(noise + FAINTEST * np.eye(self.size))
+        inverse = unstacked(np.linalg.inv(root))
+        self.each_block(spatial.transform, inverse)
+        self.whitening, self.colouring = (
+            product(inverse, self.whitening),
+            product(self.colouring, unstacked(root)),
+        )
+        powers = np.empty((self.size, self.frames, self.bins), np.float32)
+        self.each_block(spatial.point_powers, identity(self.size, self.bins), powers)
+        self.power: Array = powers.sum(axis=0) + 1e-6
+        """(frame, bin), of all components. Noise has about `size`."""
+
+    def presence(self) -> Array:
+        """(frame, bin): near 0 for noise, and near 1 for what is far louder."""
+        return np.square(self.power / (self.power + HALF_PRESENCE * self.size))
+
+    def at_microphones(self, covariances: Array) -> Array:
+        """From (..., row, column, bin) of the components to that of the channels, with noise of trace one."""
+        colouring = self.colouring / np.sqrt(np.square(np.abs(self.colouring)).sum(axis=(0, 1)))
+        return _congruent(colouring, covariances)
+
+    def from_microphones(self, covariances: Array) -> Array:
+        """The way back, up to a factor in each bin."""
+        return _congruent(self.whitening / np.abs(self.whitening).max(axis=(0, 1)), covariances)
+
+
+def _congruent(matrices: Array, covariances: Array) -> Array:
+    return np.array([product(product(matrices, each), adjoint(matrices)) for each in covariances])
+
+
+def _levels(spectra: Spectra, gain: float, grid: Grid) -> Array:
+    """The smoothed power of all channels: (frame, bin)."""
+    powers = sum(np.square(np.abs(each.T) * np.float32(gain)) for each in spectra)
+    return uniform_filter(powers, (grid.frames(SMOOTHING_SECONDS), grid.bins(SMOOTHING_HERTZ)))
+
+
+def _quiet(levels: Array) -> Array:
+    """Weights that pick each bin's quietest points, with a mean of one in each bin."""
+    quiet = (levels <= np.quantile(levels, QUIET_SHARE, axis=0, method="higher")).astype(np.float32)
+    return quiet / quiet.mean(axis=0)
+
+
+def _steadiness(levels: Array, grid: Grid) -> float:
+    """Steady noise is a floor that the level never falls far below. Ceaseless speech has none."""
+    edge = min(grid.frames(EDGE_SECONDS), (len(levels) - 1) // 2)
+    band = levels[edge : len(levels) - edge, : grid.bins(SPEECH_HERTZ) : grid.bins(SMOOTHING_HERTZ / 4)]
+    lowest, lulls = 10 * np.log10(np.quantile(band, [0.01, QUIET_SHARE], axis=0).clip(1e-30))
+    return float(np.clip(10 ** ((STEADY_DEPTH - np.median(lulls - lowest)) / 2), LEAST_STEADINESS, 1))

@@ -1,0 +1,37 @@
+"""Choosing, point by point, between a Wiener filter's estimate of a talker and a linear filter's.
+
+A long linear filter cancels another talker without harming the voice, but lets the noise through. So it
+counts where people overlap, and the more so the further both stand above the noise.
+"""
+
+import numpy as np
+
+from flowbss.arrays import Array, Spectra
+from flowbss.numerics.smoothing import band_sum, neighbour_sum
+
+HALVES = (
+    100.0,
+    3000.0,
+)  # each half of the linear estimate's weight comes in at one of these ratios to the noise
+MOST_RIVALRY = 3.0  # the others count for no more than this many times the talker's own power
+
+
+def blended(microphone: Spectra, wiener: Spectra, linear: Spectra, half_width: int) -> Spectra:
+    """All are (channel or talker, bin, frame). Each frame is judged by itself.
+
+    The noise is what `wiener` leaves of the `microphone`, averaged over `half_width` bins on either side.
+    """
+    levels = _relative_powers(np.concatenate([wiener, microphone - wiener.sum(axis=0)]))
+    own, noise = (
+        neighbour_sum(levels[:-1]) / 4,
+        band_sum(levels[-1], half_width).clip(0) / (2 * half_width + 1),
+    )
+    rivalry = np.minimum((own.sum(axis=0) - own).clip(0), MOST_RIVALRY * own)
+    weights = np.mean([rivalry / (rivalry + ratio * noise + 1e-12) for ratio in HALVES], axis=0)
+    return wiener + (linear - wiener) * weights.astype(np.float32).swapaxes(1, 2)
+
+
+def _relative_powers(spectra: Spectra) -> Array:
+    """(channel, frame, bin), with a peak of one in each frame."""
+    magnitudes = np.abs(spectra.swapaxes(1, 2), order="C")
+    return np.square(magnitudes / (magnitudes.max(axis=(0, 2), keepdims=True) + 1e-30))

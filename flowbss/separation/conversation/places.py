@@ -1,0 +1,27 @@
+"""Remembering each talker's spatial covariance from window to window."""
+
+from flowbss.arrays import Array
+from flowbss.enhancement.noise import NoiseWhitened
+from flowbss.separation.masks.spatial_covariances import normalised, traces
+
+KEPT = 0.7  # of the memory, in each window in which the talker speaks; so it follows a move
+
+
+class Places:
+    """With it, one who says a single word in a window, or speaks only in overlaps, is known from before."""
+
+    def __init__(self) -> None:
+        self._known: dict[int, tuple[Array, Array]] = {}
+        """For each talker: the covariance at the microphones, and the weight behind each of its bins."""
+
+    def covariances(self, white: NoiseWhitened, weights: Array, talkers: Array) -> Array:
+        """Those talkers' covariances, from this window's (talker, frame, bin) weights and from memory."""
+        sums = white.covariances(weights / white.power) * white.frames
+        for row, talker in enumerate(talkers):
+            if talker in self._known:
+                covariance, weight = self._known[talker]
+                sums[row] += KEPT * weight * normalised(white.from_microphones(covariance[None]))[0]
+        covariances = normalised(sums)
+        known = zip(white.at_microphones(covariances), traces(sums), strict=True)
+        self._known.update(zip(talkers, known, strict=True))
+        return covariances

@@ -1,0 +1,34 @@
+"""Who is present in a window, and whether they take turns in it."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from flowbss.arrays import Array
+
+MOST_COMPANY = 0.45
+
+
+def all_at_once(active: Array) -> bool:
+    """Whether the talkers hardly take turns. `active` is (talker, frame), and True while they speak.
+
+    That is so if, beside the one who speaks, nearly half of the others do too on average.
+    """
+    speaking, talkers = active.sum(axis=0), np.count_nonzero(active.any(axis=1))
+    return bool(talkers > 1 and speaking[speaking > 0].mean() - 1 > MOST_COMPANY * (talkers - 1))
+
+
+def sounding(sources: Array) -> Array:
+    """The rows that are not all zeros."""
+    return np.flatnonzero([each.any() for each in sources])
+
+
+def among_sounding(solve: Callable[[Array, Array], Array], mixture: Array, sources: Array) -> Array:
+    """Improve the sources that sound, by a method that needs a channel for each.
+
+    They stay as they are if the channels are too few, or if there is only one source.
+    """
+    rows, out = sounding(sources), sources.copy(order="K")
+    if 2 <= len(rows) <= len(mixture):
+        out[rows] = solve(mixture, sources[rows])
+    return out

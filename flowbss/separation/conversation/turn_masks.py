@@ -1,0 +1,70 @@
+"""Masks for talkers whose turns are known: guided source separation (Boeddeker et al., 2018)."""
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+
+from flowbss.arrays import Array, Spectra
+from flowbss.enhancement.noise import NoiseWhitened
+from flowbss.numerics.assignment import best_order
+from flowbss.numerics.grid import Grid
+from flowbss.numerics.spectra import powers
+from flowbss.separation.conversation.places import Places
+from flowbss.separation.conversation.presence import all_at_once, sounding
+from flowbss.separation.masks.cacgmm import cluster_masks
+from flowbss.separation.masks.guided_cacgmm import GuidedMixture
+from flowbss.transforms.stft import STFT
+
+BEFORE, AFTER = 0.128, 0.256  # seconds around a turn, for its first sound and its echo
+PRIOR_SECONDS, PRIOR_HERTZ = 0.2, (250.0, 66.0, 66.0)  # the neighbours that give a point its prior, by round
+LEAST_SHARE = 1e-3
+ENOUGH_ALONE = 4.0  # seconds, from which a talker's place can be learned
+
+
+class TurnMasks:
+    """Masks window after window. Outside their turns, a talker gets zeros."""
+
+    def __init__(self, stft: STFT, rate: int, talkers: int) -> None:
+        self._stft, self._rate, self._grid = stft, rate, Grid(stft.hop / rate, rate / stft.length)
+        self._places, self._seconds_alone = Places(), np.zeros(talkers)
+
+    def separate(self, mixture: Spectra, shares: Array) -> Spectra:
+        """The first channel times each talker's mask. `shares` are (talker, frame), and 0 outside turns."""
+        out = np.zeros((len(shares), *mixture.shape[:0:-1]), np.complex64).swapaxes(1, 2)
+        if not len(present := sounding(shares)) or not mixture.any():
+            return out
+        active = self._padded(shares[present] > 0)
+        found = self._masks(mixture, shares[present], active, present).swapaxes(1, 2) * mixture[0]
+        self._seconds_alone[present] += (active & (active.sum(axis=0) == 1)).sum(axis=1) * self._grid.seconds
+        if all_at_once(active) and self._seconds_alone[present].min() < ENOUGH_ALONE:
+            found = _in_order_of(found, self._clustered(mixture, len(present)))
+        out[present] = found
+        return out
+
+    def _padded(self, active: Array) -> Array:
+        before, after = self._grid.frames(BEFORE), self._grid.frames(AFTER)
+        return maximum_filter1d(active, before + after + 1, axis=1, origin=(after - before) // 2)
+
+    def _masks(self, mixture: Spectra, shares: Array, active: Array, present: Array) -> Array:
+        white = NoiseWhitened(mixture, self._grid)
+        # A talker's place is learned from the frames in which they are loud, and alone.
+        own = np.square(shares / shares.max(axis=1, keepdims=True) * shares / (shares.sum(axis=0) + 1e-9))
+        covariances = self._places.covariances(white, own[..., None] * white.presence(), present)
+        model = GuidedMixture(white, covariances, shares.clip(LEAST_SHARE) * active, white.steadiness)
+        model.classify()
+        for hertz in PRIOR_HERTZ:
+            model.refit()
+            model.classify(self._grid.frames(PRIOR_SECONDS), self._grid.bins(hertz))
+        return model.posteriors[:-1]
+
+    def _clustered(self, mixture: Spectra, talkers: int) -> Spectra:
+        """With no turns to learn from, the points are clustered blindly, which takes shorter frames."""
+        stft, short, frames = self._stft, self._stft.at_most(self._stft.length // 2), mixture.shape[2]
+        lead = -(-stft.length // stft.hop) - 1  # frames that reach back before the window
+        audio = stft.synthesise(np.pad(mixture, [(0, 0), (0, 0), (lead, lead)]), (frames + lead) * stft.hop)
+        spectra = short.analyse(audio)
+        masks = cluster_masks(spectra, talkers, short.frequencies(self._rate)).swapaxes(1, 2)
+        return stft.analyse(short.synthesise(masks * spectra[0], audio.shape[1]))[..., lead : lead + frames]
+
+
+def _in_order_of(guide: Spectra, sources: Spectra) -> Spectra:
+    return sources[best_order(np.tensordot(np.sqrt(powers(guide)), np.sqrt(powers(sources)), 2))]

@@ -1,0 +1,90 @@
+"""Candidates for talkers: summaries of the speech that a window holds from each place."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from flowbss.arrays import Array, Spectra
+from flowbss.enhancement.noise import NoiseWhitened
+from flowbss.numerics.grid import Grid
+from flowbss.numerics.smoothing import band_sum
+from flowbss.separation.masks.guided_cacgmm import GuidedMixture
+from flowbss.talkers.segments import SEGMENT, group_segments, loud_segments
+from flowbss.talkers.signatures import Whitening, at_microphones, noise_coherence
+from flowbss.talkers.voices import Voice
+
+PRIOR_HERTZ = (None, None, 250.0, 250.0, 250.0, 250.0)  # for each round of EM; None is the whole frame
+RING_HERTZ, HOLE_BINS = 200.0, 2  # the neighbours that vouch for a point, less those that its window leaks to
+FEWEST_SECONDS = 0.25
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """All that is kept of some speech."""
+
+    halves: Array
+    """(2, bin, row, column): the summed signatures of every other segment, and of the rest."""
+    seconds: float
+    presence: float
+    """How far it stands above the noise, summed over the seconds."""
+    voice: Voice
+    moment: float
+    """A time at which it is heard."""
+    unity: float = math.inf
+    """The log odds that it is one person."""
+
+    def merged(self, other: "Candidate", odds: float) -> "Candidate":
+        return Candidate(
+            self.halves + other.halves,
+            self.seconds + other.seconds,
+            self.presence + other.presence,
+            self.voice + other.voice,
+            min(self.moment, other.moment),
+            min(self.unity, other.unity, odds),
+        )
+
+
+def find_candidates(
+    spectra: Spectra, cepstra: Array, times: Array, grid: Grid
+) -> tuple[list[Candidate], Array]:
+    """A window's candidates, and its noise's coherence. `cepstra` and `times` are those of its frames."""
+    white = NoiseWhitened(spectra, grid)
+    coherence, presence = noise_coherence(white, grid), white.presence()
+    levels, size = presence.mean(axis=1), grid.frames(SEGMENT)
+    segments = loud_segments(levels, size)
+    if not (groups := group_segments(spectra, presence, segments, Whitening(coherence))):
+        return [], coherence
+    masks = _held_out_masks(white, presence, groups, grid)
+    masks *= np.isin(np.arange(white.frames), segments)[:, None]
+    halves = np.arange(white.frames)[:, None] // size % 2 == np.arange(2)[:, None, None]
+    candidates = []
+    for mask in masks:
+        weights = mask * presence
+        shares = weights.mean(axis=1) / levels
+        if (seconds := float(shares.sum()) * grid.seconds) >= FEWEST_SECONDS:
+            sums = white.covariances(halves * (weights / white.power)) * (white.frames * white.size)
+            voice = Voice.of(cepstra, shares**4 * grid.seconds)  # from the frames that it has to itself
+            loudness = float(shares @ levels) * grid.seconds
+            moment = float(times[shares.argmax()])
+            candidates.append(Candidate(at_microphones(white, sums), seconds, loudness, voice, moment))
+    return candidates, coherence
+
+
+def _held_out_masks(white: NoiseWhitened, presence: Array, groups: list[Array], grid: Grid) -> Array:
+    """Each group's share of each point, (group, frame, bin), judged by the bins around it alone.
+
+    Where people talk at once, every segment is a mixture, and masks take them apart. But a mask that had seen
+    its own point would also split one talker into two that differ. Held-out masks leave those halves alike.
+    """
+    members = np.array([np.isin(np.arange(white.frames), group) for group in groups], np.float32)
+    model = GuidedMixture(
+        white, white.covariances(members[..., None] * (presence / white.power)), members + 0.1
+    )
+    for hertz in PRIOR_HERTZ:
+        model.classify(bins=grid.bins(hertz) if hertz else None)
+        model.refit()
+    evidence = model.posteriors[:-1] * presence
+    ring = band_sum(evidence, max(2 * HOLE_BINS, grid.bins(RING_HERTZ) // 2)) - band_sum(evidence, HOLE_BINS)
+    ring = np.square(ring.clip(0))
+    return ring / (ring.sum(axis=0) + 1e-9)

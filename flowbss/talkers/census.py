@@ -1,0 +1,128 @@
+"""Finding who is in a whole recording, window by window, in memory that does not grow with its length."""
+
+from dataclasses import dataclass
+from operator import attrgetter
+
+import numpy as np
+
+from flowbss.arrays import Array, Spectra
+from flowbss.doubts import Doubt
+from flowbss.numerics.grid import Grid
+from flowbss.talkers.band import speech_band
+from flowbss.talkers.candidates import Candidate, find_candidates
+from flowbss.talkers.counting import Roster, Step
+from flowbss.talkers.signatures import Whitening
+from flowbss.talkers.voices import cepstra
+
+HOP = 0.128  # seconds between the frames that are looked at; closer ones would only repeat each other
+WINDOW = 30.0  # seconds that are clustered together, against their own noise
+SHORTEST_WINDOW = 1.0
+SURE = 8.0  # log odds; a merge this sure does not wait for the end
+UNSURE = 1.5  # log odds nearer to zero than this are a doubt
+MOST_CANDIDATES = 40
+LITTLE_SPEECH = 8.0  # seconds
+
+_ODDS = attrgetter("odds")
+
+
+@dataclass(frozen=True)
+class People:
+    covariances: Array
+    """(talker, row, column, bin): each one's spatial covariance in the speech band.
+
+    It is zero for one who was asked for and not found."""
+    doubts: tuple[Doubt, ...]
+
+
+class Census:
+    """`add` all the spectra, and then `conclude`. `count` is the number of people, or None if unknown."""
+
+    def __init__(self, frequencies: Array, grid: Grid, count: int | None, most: int) -> None:
+        self._frequencies, self._fewest, self._most = frequencies, count or 1, count or most
+        self._stride = grid.frames(HOP)
+        self._grid = Grid(grid.seconds * self._stride, grid.hertz)
+        self._seen = 0
+        self._held: list[tuple[Spectra, Array, Array]] = []  # the speech band, cepstra and times of frames
+        self._candidates: list[Candidate] = []
+        self._coherence: Array = np.zeros((), np.complex64)
+
+    def add(self, spectra: Spectra) -> None:
+        numbers = self._seen + np.arange(spectra.shape[2])
+        self._seen += len(numbers)
+        kept = (numbers % self._stride == 0) & spectra[:, 1].any(axis=0)  # digital silence says nothing
+        chosen = spectra.swapaxes(1, 2)[:, kept]
+        powers = np.square(np.abs(chosen), dtype=np.float64).sum(axis=0)
+        times = numbers[kept] * (self._grid.seconds / self._stride)
+        band = speech_band(chosen.swapaxes(1, 2), self._frequencies)
+        self._held.append((band, cepstra(powers, self._frequencies).T, times))
+        size = self._grid.frames(WINDOW)
+        while (
+            sum(len(each[2]) for each in self._held) >= 3 * size // 2
+        ):  # so that the last window is no scrap
+            self._examine(size)
+
+    def _examine(self, frames: int) -> None:
+        band, features, times = (np.concatenate(each, axis=-1) for each in zip(*self._held, strict=True))
+        self._held = [(band[..., frames:].copy(order="K"), features[:, frames:], times[frames:])]
+        found, coherence = find_candidates(band[..., :frames], features[:, :frames].T, times, self._grid)
+        if not found:
+            return
+        self._coherence = self._coherence + coherence
+        roster = Roster(self._candidates + found, Whitening(self._coherence), self._grid)
+        while len(roster.candidates) > self._fewest and (step := max(roster.merges(), key=_ODDS)).odds > SURE:
+            roster.take(step)
+        while len(roster.candidates) > MOST_CANDIDATES:
+            roster.take(_likeliest(roster))
+        self._candidates = roster.candidates
+
+    def conclude(self) -> People | None:
+        """None if nothing stands out from the noise."""
+        if (frames := sum(len(each[2]) for each in self._held)) >= self._grid.frames(SHORTEST_WINDOW):
+            self._examine(frames)
+        if not self._candidates:
+            return None
+        roster = Roster(self._candidates, Whitening(self._coherence), self._grid)
+        dropped: list[tuple[float, Candidate]] = []
+        while len(roster.candidates) > self._fewest:
+            step = _likeliest(roster)
+            if step.odds < 0 and len(roster.candidates) <= self._most:
+                break
+            if len(step.members) == 1:
+                dropped.append((step.odds, roster.candidates[step.members[0]]))
+            roster.take(step)
+        covariances = np.array([np.moveaxis(each.halves.sum(axis=0), 0, -1) for each in roster.candidates])
+        covariances = np.pad(covariances, [(0, max(0, self._fewest - len(covariances)))] + [(0, 0)] * 3)
+        return People(covariances, tuple(self._doubts(roster, dropped)))
+
+    def _doubts(self, roster: Roster, dropped: list[tuple[float, Candidate]]) -> list[Doubt]:
+        """A count that was given is questioned only on clear evidence."""
+        count, given = len(roster.candidates), self._fewest == self._most
+        margin = -UNSURE if given else UNSURE
+        fewer, more = f"--sources {count - 1}", f"--sources {count + 1}"
+        doubts = [
+            Doubt(f"{{0}} and {{1}} may be one person. If they are, use {fewer}.", step.members)
+            for step in roster.merges()
+            if step.odds > -margin
+        ]
+        doubts += [
+            Doubt(f"{{0}} may be a noise, or others talking at once. If it is, use {fewer}.", step.members)
+            for step in roster.drops()
+            if step.odds > -margin and count > 1
+        ]
+        doubts += [
+            Doubt(f"{{0}} may be two people. If it is, use {more}.", (row,))
+            for row, each in enumerate(roster.candidates)
+            if each.unity < margin
+        ]
+        if moments := sorted(each.moment for odds, each in dropped if odds < margin):
+            doubts.append(Doubt(f"Somebody else may speak at about {moments[0]:.0f} s. If so, use {more}."))
+        if not given and not doubts and sum(each.seconds for each in roster.candidates) < LITTLE_SPEECH:
+            text = (
+                "There is too little speech to be sure of the count. If it is wrong, give it with --sources."
+            )
+            doubts.append(Doubt(text))
+        return doubts
+
+
+def _likeliest(roster: Roster) -> Step:
+    return max(roster.merges() + roster.drops(), key=_ODDS)

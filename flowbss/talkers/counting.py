@@ -1,0 +1,106 @@
+"""Counting the talkers: candidates are merged or dropped, likeliest first, while the evidence is for it.
+
+Evidence is in log odds. Two candidates are one person if they lie in one direction, share a place, and sound
+alike. A candidate is nobody if it is a sum of others, as an overlap is, or if it is too brief or too faint.
+"""
+
+import math
+from dataclasses import dataclass
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import nnls
+
+from flowbss.arrays import Array
+from flowbss.numerics.grid import Grid
+from flowbss.talkers.candidates import Candidate
+from flowbss.talkers.signatures import Whitening
+from flowbss.talkers.similarity import Profile, Similarities, similarities
+
+
+class Evidence(NamedTuple):
+    """Log odds that grow in proportion to a measure."""
+
+    neutral: float
+    slope: float
+
+    def __call__(self, measure: float) -> float:
+        return self.slope * (float(measure) - self.neutral)
+
+
+SAME_DIRECTION = Evidence(0.65, 10)
+SAME_PLACE = Evidence(0.5, 14)
+EXPLAINED = Evidence(0.55, 20)  # the share of a signature that the others' explain
+SECOND_PARENT = Evidence(0.03, 60)  # how much more that is than the nearest one explains alone
+BRIEF = Evidence(-math.log(0.5), 4)  # of −log seconds
+LEFT_OVER = Evidence(0, 9)  # of the explained share: the less a candidate adds, the longer it must be
+FAINT = Evidence(-math.log(0.35), 6)  # of −log presence, against the usual
+
+SUBSTANTIAL = 2.5  # seconds; a scrap that is merged leaves no doubt that the rest is one person
+
+
+@dataclass(frozen=True)
+class Step:
+    """To merge two candidates, or to drop one."""
+
+    odds: float
+    members: tuple[int, ...]
+
+
+class Roster:
+    """The candidates that are left as steps are taken."""
+
+    def __init__(self, candidates: list[Candidate], whitening: Whitening, grid: Grid) -> None:
+        self._whitening, self._grid = whitening, grid
+        self.candidates = list(candidates)
+        self._profiles = [Profile(each, whitening, grid) for each in candidates]
+
+    def merges(self) -> list[Step]:
+        alike = similarities(self._profiles)
+        pairs = combinations(range(len(self.candidates)), 2)
+        return [Step(self._same_person(alike, *pair), pair) for pair in pairs]
+
+    def drops(self) -> list[Step]:
+        whole = similarities(self._profiles).whole
+        return [Step(self._nobody(whole, k), (k,)) for k in range(len(self.candidates))]
+
+    def take(self, step: Step) -> None:
+        members = [self.candidates[k] for k in step.members]
+        for k in reversed(step.members):
+            del self.candidates[k], self._profiles[k]
+        if len(members) == 2:
+            substantial = min(each.seconds for each in members) > SUBSTANTIAL
+            self.candidates.append(members[0].merged(members[1], step.odds if substantial else math.inf))
+            self._profiles.append(Profile(self.candidates[-1], self._whitening, self._grid))
+
+    def _same_person(self, alike: Similarities, first: int, second: int) -> float:
+        direction = alike.direction[first, second]
+        # Two mixtures of the same people share their reflections, but not their direction.
+        place = max(0.0, SAME_PLACE(min(alike.place[first, second], direction)))
+        return (
+            SAME_DIRECTION(direction)
+            + place
+            + self.candidates[first].voice.evidence(self.candidates[second].voice)
+        )
+
+    def _nobody(self, correlations: Array, candidate: int) -> float:
+        own, by_all = self.candidates[candidate], _explained(correlations, candidate)
+        by_one = np.delete(correlations[candidate], candidate).max(initial=0) ** 2
+        usual = sum(each.presence for each in self.candidates) / sum(each.seconds for each in self.candidates)
+        return max(
+            min(EXPLAINED(by_all), SECOND_PARENT(by_all - by_one)),
+            BRIEF(-math.log(own.seconds)) + LEFT_OVER(by_all),
+            FAINT(-math.log(own.presence / own.seconds / usual)),
+        )
+
+
+def _explained(correlations: Array, candidate: int) -> float:
+    """The share of a candidate's signature that a non-negative sum of the others' explains."""
+    others = np.delete(np.arange(len(correlations)), candidate)
+    if not len(others):
+        return 0.0
+    values, vectors = np.linalg.eigh(correlations[np.ix_(others, others)])
+    roots, target = np.sqrt(values.clip(0.05)), correlations[others, candidate]
+    weights = nnls((vectors * roots).T, (vectors / roots).T @ target, maxiter=1000)[0]
+    return min(1.0, float(weights @ target))

@@ -1,0 +1,26 @@
+version: 1
+description: Guided source separation. The graph isolate, with who speaks when taken from an RTTM file.
+args:
+  input: null
+  turns: null
+  output: isolated
+  rate: 16000  # at which people are separated; the treble above it is shared out afterwards
+nodes:
+  source: {type: AudioSource, INPUT: $input}
+  speech: {type: parts/speech.yaml, rate: $rate}
+  turns: {type: RttmReader, FILE: $turns}
+  masks: {type: TalkerMasks}
+  wiener: {type: parts/wiener.yaml}
+  overlaps: {type: parts/overlaps.yaml}
+  restore: {type: parts/restore.yaml, rate: $rate}
+  sink: {type: TalkerSink, OUTPUT: $output}
+links:
+  - source -> speech.SPECTRA -> turns -> masks.TALKERS -> wiener.MASKED -> overlaps.SOURCES
+  - overlaps -> restore.SOURCES
+  - restore.OUTPUT -> sink.SOURCES
+  - turns -> sink.TALKERS
+  - speech.SPECTRA -> masks.INPUT
+  - speech.OUTPUT -> wiener.MIXTURE
+  - speech.OUTPUT -> overlaps.MIXTURE
+  - speech.FULL_RATE -> restore.MIXTURE
+  - restore.NOISE -> sink.NOISE

@@ -1,0 +1,24 @@
+version: 1
+description: Where people talk at once, blend in demixing filters as long as the room's echo, with their leaks cancelled.
+inputs:
+  MIXTURE: [echo_mixture, cancel.MIXTURE, first]
+  SOURCES: [echo_guide, blend_wiener]
+outputs: {OUTPUT: blended}
+nodes:
+  echo_mixture: &long {type: MultiFFT, LENGTH: 768ms, ADVANCE: 256ms, WINDOW: HAMMING, MAX_SHARE: 0.16}
+  echo_guide: *long
+  guided: {type: GuidedSeparation, SKIP_SILENT: true, SEPARATION_TIME_LENGTH: 30}
+  linear: {type: Synthesize}
+  cancel: {type: LeakCanceller, SKIP_SILENT: true, SEPARATION_TIME_LENGTH: 30}
+
+  first: {type: ChannelSelector, SELECTOR: [0]}
+  blend_mixture: &short {type: MultiFFT, LENGTH: 64ms, ADVANCE: 32ms}
+  blend_wiener: *short
+  blend_linear: *short
+  blend: {type: OverlapBlend}
+  blended: {type: Synthesize}
+links:
+  - echo_guide -> guided.GUIDE -> linear -> cancel.SOURCES -> blend_linear -> blend.LINEAR -> blended
+  - echo_mixture -> guided.MIXTURE
+  - first -> blend_mixture -> blend.MIXTURE
+  - blend_wiener -> blend.WIENER

@@ -1,0 +1,33 @@
+from collections.abc import Callable
+
+from flowbss.arrays import Spectra
+from flowbss.engine.formats import SpectrumFormat
+from flowbss.engine.length import Seconds
+from flowbss.engine.parameters import parameter
+
+from ..base.frame_times import grid_of
+from .multichannel_wiener_filter import MultichannelWienerFilter
+
+
+class TalkerWienerFilter(MultichannelWienerFilter):
+    """A multichannel Wiener filter that also models the steady noise, and leaves it out of the talkers.
+
+    It learns the noise in each window's lulls, and remembers each talker's place from window to window. A
+    talker stays silent in the frames in which their guide is.
+    """
+
+    ITERATIONS: int = parameter(
+        2, "Rounds of fitting the model; at least 8 where nobody takes turns.", least=0, most=1000
+    )
+    SEPARATION_TIME_LENGTH: Seconds = parameter(
+        30.0, "The window; nobody should change seats in it.", unit="s"
+    )
+
+    def negotiate(self, mixture: SpectrumFormat, guide: SpectrumFormat) -> SpectrumFormat:
+        self._grid = grid_of(mixture)
+        return super().negotiate(mixture, guide)
+
+    def solver(self) -> Callable[[Spectra, Spectra], Spectra]:
+        from flowbss.separation.conversation.noise_wiener import NoiseWienerFilter
+
+        return NoiseWienerFilter(self._grid, self.ITERATIONS).separate

@@ -1,0 +1,39 @@
+from collections.abc import Callable
+
+from flowbss.arrays import Array, Spectra
+from flowbss.engine.formats import SpectrumFormat, TalkerFormat
+from flowbss.engine.length import Seconds
+from flowbss.engine.parameters import parameter
+from flowbss.screening.diagnosis import require_channels
+
+from ..base.frame_times import even_frames
+from ..base.memory import require_matrix_room
+from ..base.windowed import Windowed
+
+
+class TalkerMasks(Windowed):
+    """Mask out each talker from the first channel, guided by their turns, and leave the noise behind.
+
+    This is the cACGMM of guided source separation (Boeddeker et al., 2018). There may be more talkers than
+    channels. A talker is silent outside their turns, unless nobody takes turns: such a window is clustered
+    blindly, as by SpatialClustering.
+    """
+
+    inputs = {"INPUT": SpectrumFormat, "TALKERS": TalkerFormat}
+    outputs = {"OUTPUT": SpectrumFormat}
+
+    SEPARATION_TIME_LENGTH: Seconds = parameter(
+        30.0, "The window; nobody should change seats in it.", unit="s"
+    )
+
+    def negotiate(self, given: SpectrumFormat, talkers: TalkerFormat) -> SpectrumFormat:
+        require_channels(given.channels, 2, given.origin)
+        self._stft, self._talkers = even_frames(given), talkers.channels
+        self.plan(given.with_channels(given.channels + talkers.channels), "SEPARATION_TIME_LENGTH", copies=3)
+        require_matrix_room(given, talkers.channels)
+        return given.with_channels(talkers.channels)
+
+    def solver(self) -> Callable[[Spectra, Array], Spectra]:
+        from flowbss.separation.conversation.turn_masks import TurnMasks
+
+        return TurnMasks(self._stft, self._given.rate, self._talkers).separate
