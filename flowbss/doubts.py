@@ -8,6 +8,12 @@ def source_name(row: int) -> str:
     return f"source_{row + 1}"
 
 
+def listed(count: int) -> str:
+    """The places for so many talkers in a doubt's text, as in `{0}, {1} and {2}`."""
+    *others, last = (f"{{{place}}}" for place in range(count))
+    return f"{', '.join(others)} and {last}" if others else last
+
+
 @dataclass(frozen=True)
 class Doubt:
     """A sentence about some talkers. `{0}`, `{1}` and so on stand for the names of the rows in `talkers`."""

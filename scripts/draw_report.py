@@ -18,7 +18,7 @@ with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
     browser = playwright.chromium.launch(
         executable_path=shutil.which("chromium"), args=["--disable-background-networking"]
     )
-    page = browser.new_page(viewport={"width": WIDTH, "height": 1200}, color_scheme="dark", offline=True)
+    page = browser.new_page(viewport={"width": WIDTH, "height": 1600}, color_scheme="dark", offline=True)
     page.goto(Path(folder, "report.html").as_uri())
     page.locator(".plot").nth(1).click(position={"x": 0.36 * WIDTH, "y": 10})
     bottom = page.locator("#player").evaluate("(player) => player.getBoundingClientRect().bottom")

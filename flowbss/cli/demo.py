@@ -12,7 +12,7 @@ def demo(
         Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the results.")
     ] = Path("demo"),
 ) -> None:
-    """Separate the embedded example, and write a report on it."""
+    """Isolate the people in the embedded conversation, and write a report on it."""
     from flowbss import example
     from flowbss.report.markup import readable
     from flowbss.report.run import NAME, require_extra
@@ -21,12 +21,11 @@ def demo(
         require_extra()
         run, advice = run_and_report, f"Open {readable(output / NAME)} in a browser, to see and hear them."
     except InputError as lack:
-        run, advice = run_graph, f"Listen to the mixture, {example.MIXTURE}, and then to the voices.\n{lack}"
-    print("Separating two synthetic voices, recorded by two microphones in a simulated room.", flush=True)
-    files = run("separate", {}, {"input": example.MIXTURE, "output": output})
-    gains = example.gains(files[:2])
-    print(
-        f"Gain in SI-SDR over the microphone: {gains.mean():.1f} dB ({gains[0]:.1f} and {gains[1]:.1f} dB)."
-    )
+        run, advice = run_graph, f"Listen to {example.CONVERSATION}, and then to each voice.\n{lack}"
+    print("Isolating synthetic voices that take turns in a simulated room, from two microphones.", flush=True)
+    files = run("isolate", {}, {"input": example.CONVERSATION, "output": output})
+    gains = example.gains([each for each in files if each.name.startswith("source_")])
+    each_gain = ", ".join(f"{gain:.1f}" for gain in gains)
+    print(f"Gain in SI-SDR over the microphone: {gains.mean():.1f} dB ({each_gain} dB).")
     print(advice)
     announce(files)

@@ -8,7 +8,7 @@ from flowbss.kernels import spatial
 from flowbss.limits import MOST_COMPONENTS
 from flowbss.numerics.grid import Grid
 from flowbss.numerics.matrices import adjoint, identity, product, stacked, unstacked
-from flowbss.numerics.whitened_spectra import WhitenedSpectra
+from flowbss.numerics.whitened_spectra import WEAKEST_DIRECTION, WhitenedSpectra
 
 QUIET_SHARE = 1 / 8
 SMOOTHING_SECONDS, SMOOTHING_HERTZ = 0.2, 250.0  # so that a lull is picked, and not a chance dip of the noise
@@ -17,6 +17,8 @@ STEADY_DEPTH = (
     3.0  # dB by which steady noise may dip below its lulls; each further one lowers its share by 5 dB
 )
 LEAST_STEADINESS = 1e-3
+FEWEST_FILLED = 0.1  # of the bins
+ROUNDING = 1e-6  # of a covariance's trace; whitening would magnify a negative eigenvalue of this size
 SPEECH_HERTZ = 4000.0
 EDGE_SECONDS = 0.3  # at the ends of a recording, frames are part empty
 HALF_PRESENCE = 6.0  # the signal-to-noise ratio at which a point has half the amplitude of a loud one
@@ -27,6 +29,7 @@ class NoiseWhitened(WhitenedSpectra):
 
     def __init__(self, spectra: Spectra, grid: Grid) -> None:
         super().__init__(spectra, min(len(spectra), MOST_COMPONENTS))
+        self._drop_empty_components()
         levels = _levels(spectra, self.gain, grid)
         self.steadiness = _steadiness(levels, grid)
         """How much of the lulls is steady noise: 1 if people pause, and less if they never do."""
@@ -43,6 +46,14 @@ class NoiseWhitened(WhitenedSpectra):
         self.power: Array = powers.sum(axis=0) + 1e-6
         """(frame, bin), of all components. Noise has about `size`."""
 
+    def _drop_empty_components(self) -> None:
+        """A copied channel adds a direction with nothing in it, not even noise. It may do so in some bins only."""
+        powers = np.square(np.abs(self.colouring)).sum(axis=0)
+        filled = powers > 2 * WEAKEST_DIRECTION * powers[0]
+        self.size = max(1, int(np.count_nonzero(filled.mean(axis=1) > FEWEST_FILLED)))
+        self.whitening = (self.whitening * filled[:, None])[: self.size]
+        self.colouring = self.colouring[:, : self.size]
+
     def presence(self) -> Array:
         """(frame, bin): near 0 for noise, and near 1 for what is far louder."""
         return np.square(self.power / (self.power + HALF_PRESENCE * self.size))
@@ -54,7 +65,9 @@ class NoiseWhitened(WhitenedSpectra):
 
     def from_microphones(self, covariances: Array) -> Array:
         """The way back, up to a factor in each bin."""
-        return _congruent(self.whitening / np.abs(self.whitening).max(axis=(0, 1)), covariances)
+        loading = ROUNDING * np.eye(covariances.shape[1], dtype=np.float32)[:, :, None]
+        loaded = covariances + loading * np.einsum("kiif->kf", covariances).real[:, None, None]
+        return _congruent(self.whitening / (np.abs(self.whitening).max(axis=(0, 1)) + 1e-30), loaded)
 
 
 def _congruent(matrices: Array, covariances: Array) -> Array:

@@ -1,4 +1,4 @@
-"""The embedded example: two synthetic voices in a simulated room, made by scripts/make_example.py."""
+"""The embedded examples: synthetic voices in a simulated room, made by scripts/make_example.py."""
 
 from pathlib import Path
 
@@ -6,8 +6,11 @@ from flowbss.arrays import Array, Audio
 from flowbss.io.readers import FileReader
 from flowbss.metrics.si_sdr import si_sdr_gain
 
-MIXTURE = Path(__file__).with_name("mixture.flac")
-TALKERS = Path(__file__).with_name("talkers.flac")  # each voice alone, as the first microphone hears it
+# Each recording is stereo. Beside it is each of its voices alone, as the first microphone hears it.
+CONVERSATION, PEOPLE = (Path(__file__).with_name(f"{name}.flac") for name in ("conversation", "people"))
+MIXTURE, TALKERS = (
+    Path(__file__).with_name(f"{name}.flac") for name in ("mixture", "talkers")
+)  # two at once
 
 
 def _whole(*paths: Path) -> Audio:
@@ -19,5 +22,5 @@ def _whole(*paths: Path) -> Audio:
 
 
 def gains(results: list[Path]) -> Array:
-    """How much cleaner each voice is in these files than in the mixture, in dB."""
-    return si_sdr_gain(_whole(TALKERS), _whole(*results), _whole(MIXTURE)[0])
+    """How much cleaner each voice is in these files than in the conversation, in dB."""
+    return si_sdr_gain(_whole(PEOPLE), _whole(*results), _whole(CONVERSATION)[0])

@@ -10,6 +10,7 @@ from flowbss.doubts import Doubt
 from flowbss.numerics.grid import Grid
 from flowbss.talkers.band import speech_band
 from flowbss.talkers.candidates import Candidate, find_candidates
+from flowbss.talkers.count_doubts import doubts_about
 from flowbss.talkers.counting import Roster, Step
 from flowbss.talkers.signatures import Whitening
 from flowbss.talkers.voices import cepstra
@@ -18,9 +19,7 @@ HOP = 0.128  # seconds between the frames that are looked at; closer ones would 
 WINDOW = 30.0  # seconds that are clustered together, against their own noise
 SHORTEST_WINDOW = 1.0
 SURE = 8.0  # log odds; a merge this sure does not wait for the end
-UNSURE = 1.5  # log odds nearer to zero than this are a doubt
 MOST_CANDIDATES = 40
-LITTLE_SPEECH = 8.0  # seconds
 
 _ODDS = attrgetter("odds")
 
@@ -92,36 +91,7 @@ class Census:
             roster.take(step)
         covariances = np.array([np.moveaxis(each.halves.sum(axis=0), 0, -1) for each in roster.candidates])
         covariances = np.pad(covariances, [(0, max(0, self._fewest - len(covariances)))] + [(0, 0)] * 3)
-        return People(covariances, tuple(self._doubts(roster, dropped)))
-
-    def _doubts(self, roster: Roster, dropped: list[tuple[float, Candidate]]) -> list[Doubt]:
-        """A count that was given is questioned only on clear evidence."""
-        count, given = len(roster.candidates), self._fewest == self._most
-        margin = -UNSURE if given else UNSURE
-        fewer, more = f"--sources {count - 1}", f"--sources {count + 1}"
-        doubts = [
-            Doubt(f"{{0}} and {{1}} may be one person. If they are, use {fewer}.", step.members)
-            for step in roster.merges()
-            if step.odds > -margin
-        ]
-        doubts += [
-            Doubt(f"{{0}} may be a noise, or others talking at once. If it is, use {fewer}.", step.members)
-            for step in roster.drops()
-            if step.odds > -margin and count > 1
-        ]
-        doubts += [
-            Doubt(f"{{0}} may be two people. If it is, use {more}.", (row,))
-            for row, each in enumerate(roster.candidates)
-            if each.unity < margin
-        ]
-        if moments := sorted(each.moment for odds, each in dropped if odds < margin):
-            doubts.append(Doubt(f"Somebody else may speak at about {moments[0]:.0f} s. If so, use {more}."))
-        if not given and not doubts and sum(each.seconds for each in roster.candidates) < LITTLE_SPEECH:
-            text = (
-                "There is too little speech to be sure of the count. If it is wrong, give it with --sources."
-            )
-            doubts.append(Doubt(text))
-        return doubts
+        return People(covariances, doubts_about(roster, dropped, self._fewest == self._most))
 
 
 def _likeliest(roster: Roster) -> Step:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from flowbss.arrays import Array
-from flowbss.doubts import Doubt
+from flowbss.doubts import Doubt, listed
 from flowbss.numerics.grid import Grid
 from flowbss.separation.conversation.presence import all_at_once
 from flowbss.talkers.turns import find_turns
@@ -35,7 +35,6 @@ def diarise(shares: Array, doubts: Sequence[Doubt], grid: Grid, pause: float) ->
     order = np.argsort(np.where(heard, turns.argmax(axis=1), np.inf), kind="stable")
     rows = np.argsort(order).tolist()
     found = [replace(each, talkers=tuple(sorted(rows[k] for k in each.talkers))) for each in doubts]
-    found += [
-        Doubt("No speech was found for {0}, so it is silent.", (rows[k],)) for k in np.flatnonzero(~heard)
-    ]
+    if silent := tuple(rows[k] for k in np.flatnonzero(~heard)):
+        found.append(Doubt(f"No speech was found for {listed(len(silent))}.", silent))
     return Diarisation((shares.clip(LEAST_SHARE, 1) * turns)[order].astype(np.float32), tuple(found))

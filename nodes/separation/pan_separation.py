@@ -64,6 +64,7 @@ class PanSeparation(PanSeparator):
         if (found := len(self._tracker.angles)) < len(self._tracker):
             warn(
                 f"{self._given.origin}: found only {found} of {len(self._tracker)} directions, so some "
-                "outputs hold no source. Ask for fewer sources; for a recording made in a room, use --graph separate."
+                "outputs hold no source. Ask for fewer sources; for a recording made in a room, use "
+                "--graph separate."
             )
         return rest

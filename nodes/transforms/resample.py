@@ -38,6 +38,10 @@ class Resampler(Node):
     def flush(self) -> Audio:
         return self._stream.resample_chunk(np.empty((0, self._given.channels), np.float32), last=True).T
 
+    def close(self) -> None:
+        """soxr complains on stderr of any stream that is still there when Python exits."""
+        vars(self).pop("_stream", None)
+
 
 class Resample(Resampler):
     """Change the sample rate with soxr, keeping the duration and the alignment."""

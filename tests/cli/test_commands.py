@@ -15,12 +15,12 @@ def results(folder):
     return np.array([soundfile.read(path)[0] for path in sorted(folder.glob("*.wav"))])
 
 
-def test_demo_separates_the_example_and_says_how_well(command, tmp_path):
+def test_demo_isolates_the_example_and_says_how_well(command, tmp_path):
     status, out, _ = command("demo")
     assert status == 0
     assert float(re.search(r"microphone: ([\d.]+) dB", out)[1]) > 17
-    assert out.splitlines()[-1] == "Wrote demo/source_1.wav, demo/source_2.wav, demo/report.html"
-    assert results(tmp_path / "demo").shape == (2, 160000)
+    assert out.splitlines()[-1].endswith("demo/noise.wav, demo/turns.rttm, demo/turns.txt, demo/report.html")
+    assert results(tmp_path / "demo").shape == (3 + 1, 28 * 16000)
 
 
 def test_separate_and_run_and_python_give_the_same_result(command, audio_file, tmp_path):

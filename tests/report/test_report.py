@@ -189,7 +189,8 @@ def test_without_matplotlib_the_flag_is_refused_and_the_demo_still_separates(com
     status, out, _ = command("demo")
     assert status == 0
     assert "pip install matplotlib" in out
-    assert sorted(path.name for path in tmp_path.glob("*/*")) == ["source_1.wav", "source_2.wav"]
+    assert sorted(path.name for path in tmp_path.glob("*/s*")) == [f"source_{k}.wav" for k in (1, 2, 3)]
+    assert not list(tmp_path.glob("*/*.html"))
 
 
 @pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")

@@ -57,8 +57,12 @@ class TurnMasks:
         return model.posteriors[:-1]
 
     def _clustered(self, mixture: Spectra, talkers: int) -> Spectra:
-        """With no turns to learn from, the points are clustered blindly, which takes shorter frames."""
-        stft, short, frames = self._stft, self._stft.at_most(self._stft.length // 2), mixture.shape[2]
+        """With no turns to learn from, the points are clustered blindly.
+
+        More talkers than channels need frames of half the length, in which more points hold only one.
+        """
+        stft, frames = self._stft, mixture.shape[2]
+        short = stft.at_most(stft.length // 2) if talkers > len(mixture) else stft
         lead = -(-stft.length // stft.hop) - 1  # frames that reach back before the window
         audio = stft.synthesise(np.pad(mixture, [(0, 0), (0, 0), (lead, lead)]), (frames + lead) * stft.hop)
         spectra = short.analyse(audio)
@@ -67,4 +71,5 @@ class TurnMasks:
 
 
 def _in_order_of(guide: Spectra, sources: Spectra) -> Spectra:
-    return sources[best_order(np.tensordot(np.sqrt(powers(guide)), np.sqrt(powers(sources)), 2))]
+    old, new = (np.sqrt(powers(each)).reshape(len(each), -1) for each in (guide, sources))
+    return sources[best_order(old @ new.T)]
