@@ -1,9 +1,12 @@
 from collections.abc import Callable
+from copy import deepcopy
 
 from flowbss.arrays import Array, Spectra
 from flowbss.engine.formats import SpectrumFormat, TalkerFormat
 from flowbss.engine.length import Seconds
+from flowbss.engine.node import Survey
 from flowbss.engine.parameters import parameter
+from flowbss.numerics.windows import Windows
 from flowbss.screening.diagnosis import require_channels
 
 from ..base.frame_times import even_frames
@@ -11,12 +14,12 @@ from ..base.memory import require_matrix_room
 from ..base.windowed import Windowed
 
 
-class TalkerMasks(Windowed):
+class TalkerMasks(Survey, Windowed):
     """Mask out each talker from the first channel, guided by their turns, and leave the noise behind.
 
     This is the cACGMM of guided source separation (Boeddeker et al., 2018). There may be more talkers than
-    channels. A talker is silent outside their turns, unless nobody takes turns: such a window is clustered
-    blindly, as by SpatialClustering.
+    channels. It first surveys the recording for where each one speaks alone. A talker is silent outside their
+    turns, unless nobody takes turns: such a window is clustered blindly, as by SpatialClustering.
     """
 
     inputs = {"INPUT": SpectrumFormat, "TALKERS": TalkerFormat}
@@ -33,7 +36,24 @@ class TalkerMasks(Windowed):
         require_matrix_room(given, talkers.channels)
         return given.with_channels(talkers.channels)
 
-    def solver(self) -> Callable[[Spectra, Array], Spectra]:
+    def begin_survey(self) -> None:
         from flowbss.separation.conversation.turn_masks import TurnMasks
 
-        return TurnMasks(self._stft, self._given.rate, self._talkers).separate
+        self._masks = TurnMasks(self._stft, self._given.rate, self._talkers)
+        self._previews = Windows(self._preview, self._size, overlap=1)
+
+    def _preview(self, spectra: Spectra, shares: Array) -> Array:
+        self._masks.preview(spectra, shares)
+        return shares.copy()
+
+    def survey(self, spectra: Spectra, shares: Array) -> None:
+        self._previews.push(spectra, shares)
+
+    def conclude(self) -> None:
+        self._previews.flush()
+        del self._previews
+
+    def solver(self) -> Callable[[Spectra, Array], Spectra]:
+        return deepcopy(
+            self._masks
+        ).separate  # it learns as it goes, and a graph may need it in several passes
