@@ -13,9 +13,8 @@ from flowbss.numerics.whitened_spectra import WEAKEST_DIRECTION, WhitenedSpectra
 QUIET_SHARE = 1 / 8
 SMOOTHING_SECONDS, SMOOTHING_HERTZ = 0.2, 250.0  # so that a lull is picked, and not a chance dip of the noise
 FAINTEST = 1e-5  # of the mixture, in every direction; float32 cannot follow a greater range
-STEADY_DEPTH = (
-    3.0  # dB by which steady noise may dip below its lulls; each further one lowers its share by 5 dB
-)
+STEADY_DEPTH = 3.0  # dB that steady noise may dip below its lulls; each further one lowers its share by 5 dB
+LEAST_RISE = 6.0  # dB above the lulls; steady noise stays under this
 LEAST_STEADINESS = 1e-3
 FEWEST_FILLED = 0.1  # of the bins
 ROUNDING = 1e-6  # of a covariance's trace; whitening would magnify a negative eigenvalue of this size
@@ -31,8 +30,11 @@ class NoiseWhitened(WhitenedSpectra):
         super().__init__(spectra, min(len(spectra), MOST_COMPONENTS))
         self._drop_empty_components()
         levels = _levels(spectra, self.gain, grid)
-        self.steadiness = _steadiness(levels, grid)
+        lowest, lulls, highest = _spread(levels, grid)
+        self.steadiness = _steadiness(float(np.median(lulls - lowest)))
         """How much of the lulls is steady noise: 1 if people pause, and less if they never do."""
+        self.eventful = bool((highest - lulls).max() > LEAST_RISE)
+        """Whether anything rises above the noise. Unlike `presence`, this holds for a few frames too."""
         noise = stacked(self.covariances(_quiet(levels)[None])[0])
         root = np.linalg.cholesky(noise + FAINTEST * np.eye(self.size))
         inverse = unstacked(np.linalg.inv(root))
@@ -47,7 +49,7 @@ class NoiseWhitened(WhitenedSpectra):
         """(frame, bin), of all components. Noise has about `size`."""
 
     def _drop_empty_components(self) -> None:
-        """A copied channel adds a direction with nothing in it, not even noise. It may do so in some bins only."""
+        """A copied channel adds a direction that holds not even noise, perhaps in some bins only."""
         powers = np.square(np.abs(self.colouring)).sum(axis=0)
         filled = powers > 2 * WEAKEST_DIRECTION * powers[0]
         self.size = max(1, int(np.count_nonzero(filled.mean(axis=1) > FEWEST_FILLED)))
@@ -86,9 +88,13 @@ def _quiet(levels: Array) -> Array:
     return quiet / quiet.mean(axis=0)
 
 
-def _steadiness(levels: Array, grid: Grid) -> float:
-    """Steady noise is a floor that the level never falls far below. Ceaseless speech has none."""
+def _spread(levels: Array, grid: Grid) -> Array:
+    """The lowest level, that of the lulls and the highest, in dB, across the speech band: (3, band)."""
     edge = min(grid.frames(EDGE_SECONDS), (len(levels) - 1) // 2)
     band = levels[edge : len(levels) - edge, : grid.bins(SPEECH_HERTZ) : grid.bins(SMOOTHING_HERTZ / 4)]
-    lowest, lulls = 10 * np.log10(np.quantile(band, [0.01, QUIET_SHARE], axis=0).clip(1e-30))
-    return float(np.clip(10 ** ((STEADY_DEPTH - np.median(lulls - lowest)) / 2), LEAST_STEADINESS, 1))
+    return 10 * np.log10(np.quantile(band, [0.01, QUIET_SHARE, 1], axis=0).clip(1e-30))
+
+
+def _steadiness(depth: float) -> float:
+    """Steady noise is a floor, so the level dips little below its lulls. Ceaseless speech has no floor."""
+    return max(10 ** (min(0, STEADY_DEPTH - depth) / 2), LEAST_STEADINESS)

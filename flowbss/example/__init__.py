@@ -8,9 +8,8 @@ from flowbss.metrics.si_sdr import si_sdr_gain
 
 # Each recording is stereo. Beside it is each of its voices alone, as the first microphone hears it.
 CONVERSATION, PEOPLE = (Path(__file__).with_name(f"{name}.flac") for name in ("conversation", "people"))
-MIXTURE, TALKERS = (
-    Path(__file__).with_name(f"{name}.flac") for name in ("mixture", "talkers")
-)  # two at once
+# In this one, two voices talk at once throughout.
+MIXTURE, TALKERS = (Path(__file__).with_name(f"{name}.flac") for name in ("mixture", "talkers"))
 
 
 def _whole(*paths: Path) -> Audio:

@@ -53,7 +53,9 @@ def find_candidates(
     coherence, presence = noise_coherence(white, grid), white.presence()
     levels, size = presence.mean(axis=1), grid.frames(SEGMENT)
     segments = loud_segments(levels, size)
-    if not (groups := group_segments(spectra, presence, segments, Whitening(coherence))):
+    if not white.eventful or not (
+        groups := group_segments(spectra, presence, segments, Whitening(coherence))
+    ):
         return [], coherence
     masks = _held_out_masks(white, presence, groups, grid)
     masks *= np.isin(np.arange(white.frames), segments)[:, None]

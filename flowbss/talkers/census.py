@@ -1,4 +1,4 @@
-"""Finding who is in a whole recording, window by window, in memory that does not grow with its length."""
+"""Finding who is in a whole recording, window by window, keeping only summaries."""
 
 from dataclasses import dataclass
 from operator import attrgetter
@@ -12,6 +12,7 @@ from flowbss.talkers.band import speech_band
 from flowbss.talkers.candidates import Candidate, find_candidates
 from flowbss.talkers.count_doubts import doubts_about
 from flowbss.talkers.counting import Roster, Step
+from flowbss.talkers.dropouts import dropout_doubts
 from flowbss.talkers.signatures import Whitening
 from flowbss.talkers.voices import cepstra
 
@@ -42,6 +43,7 @@ class Census:
         self._grid = Grid(grid.seconds * self._stride, grid.hertz)
         self._seen = 0
         self._held: list[tuple[Spectra, Array, Array]] = []  # the speech band, cepstra and times of frames
+        self._levels: list[tuple[Array, Array]] = []  # the channels' powers and the times, of all frames
         self._candidates: list[Candidate] = []
         self._coherence: Array = np.zeros((), np.complex64)
 
@@ -50,15 +52,17 @@ class Census:
         self._seen += len(numbers)
         kept = (numbers % self._stride == 0) & spectra[:, 1].any(axis=0)  # digital silence says nothing
         chosen = spectra.swapaxes(1, 2)[:, kept]
-        powers = np.square(np.abs(chosen), dtype=np.float64).sum(axis=0)
+        powers = np.square(np.abs(chosen), dtype=np.float64)
         times = numbers[kept] * (self._grid.seconds / self._stride)
         band = speech_band(chosen.swapaxes(1, 2), self._frequencies)
-        self._held.append((band, cepstra(powers, self._frequencies).T, times))
+        self._held.append((band, cepstra(powers.sum(axis=0), self._frequencies).T, times))
+        self._levels.append((powers.sum(axis=2), times))
         size = self._grid.frames(WINDOW)
-        while (
-            sum(len(each[2]) for each in self._held) >= 3 * size // 2
-        ):  # so that the last window is no scrap
+        while self._frames_held() >= 3 * size // 2:  # so that the last window is no scrap
             self._examine(size)
+
+    def _frames_held(self) -> int:
+        return sum(len(times) for *_, times in self._held)
 
     def _examine(self, frames: int) -> None:
         band, features, times = (np.concatenate(each, axis=-1) for each in zip(*self._held, strict=True))
@@ -76,7 +80,7 @@ class Census:
 
     def conclude(self) -> People | None:
         """None if nothing stands out from the noise."""
-        if (frames := sum(len(each[2]) for each in self._held)) >= self._grid.frames(SHORTEST_WINDOW):
+        if (frames := self._frames_held()) >= self._grid.frames(SHORTEST_WINDOW):
             self._examine(frames)
         if not self._candidates:
             return None
@@ -91,7 +95,9 @@ class Census:
             roster.take(step)
         covariances = np.array([np.moveaxis(each.halves.sum(axis=0), 0, -1) for each in roster.candidates])
         covariances = np.pad(covariances, [(0, max(0, self._fewest - len(covariances)))] + [(0, 0)] * 3)
-        return People(covariances, doubts_about(roster, dropped, self._fewest == self._most))
+        powers, times = (np.concatenate(each, axis=-1) for each in zip(*self._levels, strict=True))
+        doubts = doubts_about(roster, dropped, self._fewest == self._most)
+        return People(covariances, dropout_doubts(powers, times, self._grid.seconds) + doubts)
 
 
 def _likeliest(roster: Roster) -> Step:

@@ -7,10 +7,7 @@ from flowbss.arrays import Array, runs
 from flowbss.numerics.grid import Grid
 
 SMOOTHING = 0.2  # seconds
-ONSET, OFFSET = (
-    0.15,
-    0.015,
-)  # of a talker's usual share: a turn must reach the first, and ends below the second
+ONSET, OFFSET = 0.15, 0.015  # of a talker's usual share: a turn reaches the first, and ends below the second
 SHORTEST = 0.12  # seconds above ONSET
 MOST_FLOOR = 0.25  # of that usual share, that the noise can give a talker
 MOST_CROSSTALK = 0.2  # of the others' shares; more than this is the talker's own

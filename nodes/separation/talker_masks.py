@@ -54,6 +54,5 @@ class TalkerMasks(Survey, Windowed):
         del self._previews
 
     def solver(self) -> Callable[[Spectra, Array], Spectra]:
-        return deepcopy(
-            self._masks
-        ).separate  # it learns as it goes, and a graph may need it in several passes
+        """A copy, since the masks learn as they go, and a graph may need them in several passes."""
+        return deepcopy(self._masks).separate

@@ -5,8 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from flowbss.arrays import Array
+from flowbss.numerics.digital_silence import silent_runs, solve_without_silence
 
 MOST_COMPANY = 0.45
+SHORTEST_REST = 0.03  # of a window; it is about a second of the usual one
 
 
 def all_at_once(active: Array) -> bool:
@@ -26,9 +28,11 @@ def sounding(sources: Array) -> Array:
 def among_sounding(solve: Callable[[Array, Array], Array], mixture: Array, sources: Array) -> Array:
     """Improve the sources that sound, by a method that needs a channel for each.
 
-    They stay as they are if the channels are too few, or if there is only one source.
+    They stay as they are if the channels are too few, or if there is only one source. The stretches in which
+    none of them sounds are left out, or the method would fit the room tone.
     """
     rows, out = sounding(sources), sources.copy(order="K")
     if 2 <= len(rows) <= len(mixture):
-        out[rows] = solve(mixture, sources[rows])
+        idle = silent_runs(sources, max(1, round(SHORTEST_REST * sources.shape[-1])))
+        out[rows] = solve_without_silence(idle, solve, mixture, sources[rows])
     return out

@@ -22,7 +22,7 @@ AMPLE_ALONE = 10.0
 
 
 class TurnMasks:
-    """`preview` every window of a recording, and then `separate` each. Outside their turns, a talker gets zeros.
+    """`preview` every window of a recording, and then `separate` each. A talker gets zeros between turns.
 
     The mixture is (channel, bin, frame). `shares` are (talker, frame), and 0 outside the turns.
     """

@@ -65,6 +65,5 @@ class LocalGaussianModel:
 
 def reference_gains(to_reference: Array, covariances: Array) -> Array:
     """The power at the reference microphone that a variance of one gives: (source, 1, bin)."""
-    return np.einsum("if,kijf,jf->kf", to_reference, covariances, to_reference.conj()).real.clip(1e-6)[
-        :, None
-    ]
+    gains = np.einsum("if,kijf,jf->kf", to_reference, covariances, to_reference.conj()).real
+    return gains.clip(1e-6)[:, None]

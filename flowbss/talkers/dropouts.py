@@ -1,0 +1,29 @@
+"""Noticing a microphone that fails in mid-recording. Every signature changes then, as if all had moved."""
+
+import numpy as np
+
+from flowbss.arrays import Array
+from flowbss.doubts import Doubt
+
+LOUD = 0.1  # of the power of the loudest frames
+DROP = 1e-3  # of a channel's usual power against the loudest channel
+SHORTEST = 1.0  # seconds of loud frames
+
+
+def dropout_doubts(powers: Array, times: Array, hop: float) -> tuple[Doubt, ...]:
+    """From the (channel, frame) powers of frames that lie `hop` seconds apart.
+
+    A channel that equals another counts as failed, since that is how ChannelCheck replaces a dead one.
+    """
+    loudest = powers.max(axis=0)
+    loud = loudest > LOUD * np.quantile(loudest, 0.95)
+    shares = powers[:, loud] / loudest[loud]
+    shares *= [(own != shares[:channel]).all(axis=0) for channel, own in enumerate(shares)]
+    failed = (shares < DROP * np.quantile(shares, 0.95, axis=1, keepdims=True)).any(axis=0)
+    if failed.sum() * hop < SHORTEST:
+        return ()
+    text = (
+        f"A microphone fails for part of the recording, first at about {times[loud][failed][0]:.0f} s, so a "
+        "person may be counted twice. Leave it out with --channels, or cut the recording there."
+    )
+    return (Doubt(text),)
