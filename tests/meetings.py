@@ -1,0 +1,83 @@
+"""Conversations whose people and turns are known, around a circular array in a room with a little echo."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from mixtures import RATE
+from scipy.signal import fftconvolve
+
+from flowbss.metrics.si_sdr import si_sdr
+from flowbss.numerics.grid import Grid
+from flowbss.transforms.stft import STFT
+
+RADIUS, SOUND = 0.06, 343.0  # metres, and metres a second
+FRAMES, GRID = STFT(4096, 1024, "HANNING", 4096), Grid(1024 / RATE, RATE / 4096)
+
+
+def in_turn(people, rounds=2, seconds=2.0, overlap=0.3):
+    """Turns as (source, start, end). Each person cuts in on the one before, and a pause ends each round."""
+    lap = people * (seconds - overlap) + 2.0
+    starts = {(k, n): 0.5 + n * lap + k * (seconds - overlap) for n in range(rounds) for k in range(people)}
+    return [(k + 1, start, start + seconds) for (k, _), start in starts.items()]
+
+
+def _voice(samples, rate, rng):
+    """Syllables of noise, each with resonances of its own, in a timbre that is the person's."""
+    size, knots = round(0.32 * rate), np.geomspace(100, 8000, 24)
+    frequencies, timbre = np.fft.rfftfreq(size, 1 / rate), rng.normal(0, 0.6, len(knots))
+    voice = np.zeros(samples + size)
+    for start in range(0, samples, size // 2):
+        colour = np.exp(np.interp(frequencies, knots, timbre + rng.normal(0, 1, len(knots))))
+        spectrum = np.fft.rfft(rng.normal(size=size)) * colour * (frequencies > 80) / (1 + frequencies / 800)
+        syllable = np.fft.irfft(spectrum, size)
+        voice[start : start + size] += syllable / syllable.std() * np.hanning(size) ** 4 * rng.uniform(0.4, 1)
+    return voice[:samples]
+
+
+def _responses(azimuth, microphones, rate, rng):
+    """(microphone, tap): the direct sound, and reflections from all sides."""
+    size, angles = round(0.2 * rate), np.linspace(0, 2 * np.pi, microphones, endpoint=False)
+    delays = np.append(0, rng.uniform(0.003, 0.12, 60))
+    gains = np.append(1, rng.normal(0, 0.12, 60)) * np.exp(-delays / 0.04)
+    leads = RADIUS / SOUND * np.cos(np.append(azimuth, rng.uniform(0, 2 * np.pi, 60)) - angles[:, None])
+    phases = (0.002 + delays - leads)[..., None] * np.fft.rfftfreq(size, 1 / rate)
+    return np.fft.irfft(gains @ np.exp(-2j * np.pi * phases), size)
+
+
+@dataclass
+class Meeting:
+    mixture: np.ndarray
+    people: np.ndarray
+    """Each as the first microphone hears them."""
+    turns: list
+    rate: int
+
+    def gains(self, sources):
+        """Each person's gain in dB in the row of their own number."""
+        return np.diag(si_sdr(self.people, sources) - si_sdr(self.people, self.mixture[:1]))
+
+    def speaking(self, times):
+        """(person, time)."""
+        speaking = np.zeros((len(self.people), len(times)), bool)
+        for source, start, end in self.turns:
+            speaking[source - 1] |= (start <= times) & (times < end)
+        return speaking
+
+
+def meeting(turns, microphones=2, rate=RATE, seed=0, noise=2e-4):
+    """The people sit evenly around the array, or on one side of a pair, which cannot tell front from back."""
+    rng, count = np.random.default_rng(seed), max(turn[0] for turn in turns)
+    times = np.arange(round((max(turn[2] for turn in turns) + 0.5) * rate)) / rate
+    scene = Meeting(
+        rng.normal(0, noise, (microphones, len(times))), np.zeros((count, len(times))), turns, rate
+    )
+    seats = (
+        np.arccos(np.linspace(-0.8, 0.8, count)) if microphones == 2 else np.arange(count) * 2 * np.pi / count
+    )
+    for person, seat, speaking in zip(scene.people, seats, scene.speaking(times), strict=True):
+        dry = 0.05 * _voice(len(times), rate, rng) * speaking
+        heard = fftconvolve(dry[None], _responses(seat, microphones, rate, rng), axes=1)[:, : len(times)]
+        scene.mixture += heard
+        person[:] = heard[0]
+    scene.mixture = scene.mixture.astype(np.float32)
+    return scene

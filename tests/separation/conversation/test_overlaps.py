@@ -1,0 +1,30 @@
+import numpy as np
+import pytest
+
+from flowbss.separation.conversation.overlaps import blended
+from flowbss.separation.conversation.presence import all_at_once, among_sounding
+
+
+@pytest.mark.parametrize(
+    ("other", "noise", "weight"), [(1, 1e-4, 1), (0, 1e-4, 0), (1, 1, 0)], ids=["overlap", "alone", "noisy"]
+)
+def test_the_linear_estimate_counts_only_in_an_overlap_far_above_the_noise(other, noise, weight):
+    wiener = np.array([1, other], np.complex64)[:, None, None] * np.ones((40, 3), np.complex64)
+    found = blended(wiener.sum(axis=0, keepdims=True) + noise, wiener, wiener + 1, half_width=2)
+    np.testing.assert_allclose(found[0, 5:-5], 1 + weight, atol=0.01)
+
+
+@pytest.mark.parametrize(
+    ("sources", "expected"), [([1, 0, 3], [-1, 0, -3]), ([0, 2, 0], [0, 2, 0]), ([1, 2, 3], [1, 2, 3])]
+)
+def test_two_channels_solve_for_two_sounding_sources_and_pass_on_one_or_three(sources, expected):
+    found = among_sounding(lambda _, rows: -rows, np.ones((2, 1)), np.array(sources)[:, None])
+    assert found.ravel().tolist() == expected
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [(["1111", "0111"], True), (["1110", "0011"], False), (["1111", "0000"], False), (["0000"] * 2, False)],
+)
+def test_people_talk_all_at_once_if_they_mostly_have_company(rows, expected):
+    assert all_at_once(np.array([list(row) for row in rows]) == "1") is expected
