@@ -64,11 +64,12 @@ def _score(references: np.ndarray, estimates: np.ndarray, microphone: np.ndarray
     )
 
 
+def read(scene: Path) -> Scene:
+    (mixture, rate), (references, _) = (
+        soundfile.read(scene / f, always_2d=True) for f in ("mix.wav", "ref.wav")
+    )
+    return Scene(scene.parent.name, mixture.T.copy(), references.T.copy(), rate)
+
+
 def load(folder: Path, name: str) -> list[Scene]:
-    scenes = []
-    for scene in sorted((folder / name).iterdir()):
-        (mixture, rate), (references, _) = (
-            soundfile.read(scene / f, always_2d=True) for f in ("mix.wav", "ref.wav")
-        )
-        scenes.append(Scene(name, mixture.T.copy(), references.T.copy(), rate))
-    return scenes
+    return [read(scene) for scene in sorted((folder / name).iterdir())]

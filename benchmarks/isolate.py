@@ -1,0 +1,76 @@
+"""The graph `isolate`: its quality on conversations and on ceaseless talk, and its time and memory."""
+
+import warnings
+from pathlib import Path
+
+import conversations
+import harness
+import numpy as np
+import scenes
+import soundfile
+from harness import FLOWBSS, timed
+
+import flowbss
+
+
+def quality(folder: Path) -> None:
+    """Told nothing. The speed is that of a whole set, once the kernels are compiled."""
+    first = next(conversations.load(folder, conversations.SETS[0]))
+    flowbss.isolate(first.mixture, first.rate)
+    harness.header("set", "SDRi", "worst", "SI-SDRi", "quiet", "DER %", "count right", "× real time")
+    for name in conversations.SETS:
+        scores, lasted, took = [], 0.0, 0.0
+        for scene in conversations.load(folder, name):
+            seconds, result = timed(flowbss.isolate, scene.mixture, scene.rate, repeats=1)
+            scores.append(scene.score(result))
+            lasted, took = lasted + scene.mixture.shape[1] / scene.rate, took + seconds
+        sdr, *others, counted = np.transpose(scores)
+        right = f"{counted.sum():.0f} of {len(scores)}"
+        harness.row(name, sdr.mean(), sdr.min(), *np.mean(others, axis=1), right, lasted / took)
+
+
+def ceaseless(folder: Path) -> None:
+    """Told the count, where everybody talks all the time."""
+    harness.header("set", "`isolate`", "`separate`")
+    for name in ("room400", "measured", "three", "under"):
+        gains = [
+            [
+                scene.score(found).sdr_gain
+                for found in (
+                    flowbss.isolate(scene.mixture, scene.rate, scene.sources).sources,
+                    flowbss.separate(scene.mixture, scene.rate, scene.sources),
+                )
+            ]
+            for scene in scenes.load(folder, name)
+        ]
+        harness.row(name, *np.mean(gains, axis=0))
+
+
+def _repeated(folder: Path, times: int) -> None:
+    audio, rate = soundfile.read(folder / "meeting/01/mix.wav", dtype="float32")
+    path = harness.scratch() / "long.wav"
+    with soundfile.SoundFile(path, "w", rate, audio.shape[1], "PCM_16") as file:
+        for _ in range(times):
+            file.write(audio)
+    out = harness.scratch() / "long"
+    seconds, memory = timed(harness.peak_memory, FLOWBSS, "isolate", path, "-o", out, repeats=1)
+    harness.row(f"{times * len(audio) / rate / 60:g} min", seconds, memory, len([*out.glob("source_*")]))
+
+
+def length(folder: Path, repeats: tuple[int, ...] = (1, 10)) -> None:
+    harness.header("a meeting, repeated", "seconds", "peak MB", "people")
+    for times in repeats:
+        _repeated(folder, times)
+
+
+PARTS = {
+    "quality": quality,
+    "ceaseless": ceaseless,
+    "length": length,
+    "hour": lambda folder: length(folder, (40,)),
+}
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", flowbss.FlowbssWarning)
+    harness.main(__doc__, PARTS)
