@@ -10,10 +10,24 @@ import numpy as np
 
 from flowbss.arrays import Array
 from flowbss.kernels.compiler import kernel
-from flowbss.kernels.lanes import LANES, conj, imag, join, larger, load, power, real, spread, sqrt, store
+from flowbss.kernels.lanes import (
+    LANES,
+    conj,
+    imag,
+    join,
+    larger,
+    load,
+    power,
+    real,
+    spread,
+    sqrt,
+    store,
+    total,
+)
 
 LOADING = 1e-5  # added to a covariance's diagonal, as a share of its mean
 TINY = 1e-12
+TILE = 16  # frames whose matrices are inverted together, and stay in the cache
 
 
 @kernel
@@ -87,8 +101,11 @@ def cacgmm_e_step(
                     determinant *= roots[i, i, k, 0, lane]
                 scales[k, lane] = determinant ** (-2 / size)
         for t in range(packed.shape[2]):
-            closest = spread(0)
+            closest = spread(TINY)
             for k in range(count):
+                if not total(load(priors, (k, t, f))):  # in a conversation, most people are silent
+                    store(near, (k, 0), spread(0))
+                    continue
                 q = spread(0)
                 for i in range(size):
                     y = join(spread(0), spread(0))
@@ -98,17 +115,33 @@ def cacgmm_e_step(
                 closeness = spread(1) / (q * load(scales, (k,)) + spread(TINY))
                 store(near, (k, 0), closeness)
                 closest = larger(closeness, closest)
-            total, shrink = spread(TINY), spread(1) / closest  # keeps the powers in range
+            summed, shrink = spread(TINY), spread(1) / closest  # keeps the powers in range
             for k in range(count):
                 odds, ratio = load(priors, (k, t, f)), load(near, (k, 0)) * shrink
                 for _ in range(size):
                     odds *= ratio
                 store(near, (k, 1), odds)
-                total += odds
-            shrink = spread(1) / total
+                summed += odds
+            shrink = spread(1) / summed
             for k in range(count):
                 store(posteriors, (k, t, f), load(near, (k, 1)) * shrink)
                 store(weights, (k, t, f), load(near, (k, 1)) * shrink * load(near, (k, 0)))
+
+
+@kernel
+def local_gaussian_solve(
+    packed: Array, covariances: Array, variances: Array, solved: Array, first: int, last: int
+) -> None:
+    """solved = C⁻¹ x, as (row, frame, bin), where C = Σ variances[k] covariances[k]."""
+    count, size = covariances.shape[:2]
+    frames = packed.shape[2]
+    roots, vectors, near, heard = _tile(count, size)
+    for block in range(first, last):
+        for start in range(0, frames, TILE):
+            _solve_tile(packed, covariances, variances, block, start, roots, vectors, near, heard)
+            for i in range(size):
+                for t in range(min(TILE, frames - start)):
+                    store(solved, (i, start + t, block * LANES), take(vectors, 1, i, t))
 
 
 @kernel
@@ -116,7 +149,6 @@ def local_gaussian_e_step(
     packed: Array,
     covariances: Array,
     variances: Array,
-    solved: Array,
     observed: Array,
     expected: Array,
     gradients: Array,
@@ -125,65 +157,104 @@ def local_gaussian_e_step(
 ) -> None:
     """The E step of the local Gaussian model (Duong, Vincent and Gribonval, 2010).
 
-    The mixture x has the covariance C = Σ variances[k] covariances[k]. The results are solved = u = C⁻¹ x, as
-    (row, frame, bin); observed[k] = uᴴ covariances[k] u; expected[k] = tr(C⁻¹ covariances[k]), which is the
-    mean of that under the model; and gradients[k] = the mean over frames of variances[k] (u uᴴ − C⁻¹).
+    The mixture x has the covariance C = Σ variances[k] covariances[k], and u = C⁻¹ x. The results are
+    observed[k] = uᴴ covariances[k] u; expected[k] = tr(C⁻¹ covariances[k]), which is the mean of that under the
+    model; and gradients[k] = the mean over frames of variances[k] (u uᴴ − C⁻¹). There may be fewer of each than
+    there are classes. Where a variance is zero, the first two may be left at zero.
     """
-    count, size = covariances.shape[:2]
+    count, size = gradients.shape[:2]
     frames = packed.shape[2]
-    roots = np.empty((size, size, frames, 2, LANES), np.float32)
-    vectors = np.empty((2, size, frames, 2, LANES), np.float32)  # L⁻¹ x, and u
-    near = np.empty((3, count, frames, LANES), np.float32)  # variances, observed, expected
-    pair = np.empty((2, 1, frames, 2, LANES), np.float32)  # one entry of u uᴴ, and of C⁻¹
-    zero = join(spread(0), spread(0))
+    roots, vectors, near, heard = _tile(len(covariances), size)
+    pair = np.empty((2, 1, TILE, 2, LANES), np.float32)  # one entry of u uᴴ, and of C⁻¹
+    sums = np.empty((count, size, size, 2, LANES), np.float32)
     for block in range(first, last):
         f = block * LANES
-        near[1:] = 0
-        for k in range(count):
-            for t in range(frames):
-                store(near, (0, k, t), load(variances, (k, t, f)))
-        for i in range(size):
-            for j in range(i + 1):
-                for k in range(count):
-                    covariance = load(covariances, (k, i, j, f))
-                    for t in range(frames):
-                        entry = take(roots, i, j, t) if k else zero
-                        put(roots, i, j, t, entry + covariance * load(near, (0, k, t)))
-        invert_cholesky(roots)
-        for i in range(size):
-            for t in range(frames):
-                entry = zero
+        sums[:] = 0
+        for start in range(0, frames, TILE):
+            _solve_tile(packed, covariances, variances, block, start, roots, vectors, near, heard)
+            span = min(TILE, frames - start)
+            near[1:] = 0
+            for i in range(size):
                 for j in range(i + 1):
-                    entry += take(roots, i, j, t) * take(packed, block, j, t)
-                put(vectors, 0, i, t, entry)
-        for i in range(size):
-            for t in range(frames):
-                entry = zero
-                for j in range(i, size):
-                    entry += conj(take(roots, j, i, t)) * take(vectors, 0, j, t)
-                put(vectors, 1, i, t, entry)
-                store(solved, (i, t, f), entry)
-            for j in range(i + 1):
-                for t in range(frames):
-                    entry = zero
-                    for m in range(i, size):
-                        entry += conj(take(roots, m, i, t)) * take(roots, m, j, t)
-                    put(pair, 0, 0, t, take(vectors, 1, i, t) * conj(take(vectors, 1, j, t)))
-                    put(pair, 1, 0, t, entry)
-                for k in range(count):
-                    covariance = conj(load(covariances, (k, i, j, f))) * spread(1 if i == j else 2)
-                    gradient = zero
-                    for t in range(frames):
-                        outer, inverse = take(pair, 0, 0, t), take(pair, 1, 0, t)
-                        store(near, (1, k, t), load(near, (1, k, t)) + real(outer * covariance))
-                        store(near, (2, k, t), load(near, (2, k, t)) + real(inverse * covariance))
-                        gradient += (outer - inverse) * load(near, (0, k, t))
-                    store(gradients, (k, j, i, f), conj(gradient) * spread(1 / frames))
-                    store(gradients, (k, i, j, f), gradient * spread(1 / frames))
+                    for t in range(span):
+                        entry = join(spread(0), spread(0))
+                        for m in range(i, size):
+                            entry += conj(take(roots, m, i, t)) * take(roots, m, j, t)
+                        put(pair, 0, 0, t, take(vectors, 1, i, t) * conj(take(vectors, 1, j, t)))
+                        put(pair, 1, 0, t, entry)
+                    for k in range(count):
+                        covariance = conj(load(covariances, (k, i, j, f))) * spread(1 if i == j else 2)
+                        gradient = take(sums, k, i, j)
+                        for t in range(span * heard[k]):
+                            outer, inverse = take(pair, 0, 0, t), take(pair, 1, 0, t)
+                            store(near, (1, k, t), load(near, (1, k, t)) + real(outer * covariance))
+                            store(near, (2, k, t), load(near, (2, k, t)) + real(inverse * covariance))
+                            gradient += (outer - inverse) * load(near, (0, k, t))
+                        put(sums, k, i, j, gradient)
+            for k in range(count):
+                for t in range(span):
+                    store(observed, (k, start + t, f), larger(load(near, (1, k, t)), spread(0)))
+                    store(expected, (k, start + t, f), larger(load(near, (2, k, t)), spread(TINY)))
         for k in range(count):
-            for t in range(frames):
-                store(observed, (k, t, f), larger(load(near, (1, k, t)), spread(0)))
-                store(expected, (k, t, f), larger(load(near, (2, k, t)), spread(TINY)))
+            for i in range(size):
+                for j in range(i + 1):
+                    store(gradients, (k, j, i, f), conj(take(sums, k, i, j)) * spread(1 / frames))
+                    store(gradients, (k, i, j, f), take(sums, k, i, j) * spread(1 / frames))
+
+
+@kernel
+def _tile(count: int, size: int) -> tuple[Array, Array, Array, Array]:
+    """Room for L⁻¹; for L⁻¹ x and u; for the variances, observed and expected; and for who is heard."""
+    return (
+        np.zeros((size, size, TILE, 2, LANES), np.float32),
+        np.empty((2, size, TILE, 2, LANES), np.float32),
+        np.empty((3, count, TILE, LANES), np.float32),
+        np.empty(count, np.bool_),
+    )
+
+
+@kernel
+def _solve_tile(
+    packed: Array,
+    covariances: Array,
+    variances: Array,
+    block: int,
+    start: int,
+    roots: Array,
+    vectors: Array,
+    near: Array,
+    heard: Array,
+) -> None:
+    """Fill a `_tile` for the frames from `start` on. Classes that are silent in all of them cost nothing."""
+    count, size = covariances.shape[:2]
+    f, span, zero = block * LANES, min(TILE, packed.shape[2] - start), join(spread(0), spread(0))
+    for k in range(count):
+        loudest = spread(0)
+        for t in range(TILE):
+            store(near, (0, k, t), load(variances, (k, start + min(t, span - 1), f)))
+            loudest = larger(load(near, (0, k, t)), loudest)
+        heard[k] = total(loudest) > 0
+    for i in range(size):
+        for j in range(i + 1):
+            for t in range(TILE):
+                put(roots, i, j, t, zero)
+            for k in range(count):
+                covariance = load(covariances, (k, i, j, f))
+                for t in range(TILE * heard[k]):
+                    put(roots, i, j, t, take(roots, i, j, t) + covariance * load(near, (0, k, t)))
+    invert_cholesky(roots)
+    for i in range(size):
+        for t in range(span):
+            entry = zero
+            for j in range(i + 1):
+                entry += take(roots, i, j, t) * take(packed, block, j, start + t)
+            put(vectors, 0, i, t, entry)
+    for i in range(size):
+        for t in range(span):
+            entry = zero
+            for j in range(i, size):
+                entry += conj(take(roots, j, i, t)) * take(vectors, 0, j, t)
+            put(vectors, 1, i, t, entry)
 
 
 @kernel
@@ -192,7 +263,7 @@ def correlate(packed: Array, signal: Array, out: Array, first: int, last: int) -
     mean = spread(1 / len(signal))
     for block in range(first, last):
         for i in range(len(out)):
-            total = join(spread(0), spread(0))
+            summed = join(spread(0), spread(0))
             for t in range(len(signal)):
-                total += load(signal, (t, block * LANES)) * mean * conj(take(packed, block, i, t))
-            store(out, (i, block * LANES), total)
+                summed += load(signal, (t, block * LANES)) * mean * conj(take(packed, block, i, t))
+            store(out, (i, block * LANES), summed)

@@ -6,7 +6,7 @@ from mixtures import noise
 from flowbss.kernels import full_rank, spatial
 from flowbss.kernels.lanes import LANES
 
-FRAMES = 5
+FRAMES = 2 * full_rank.TILE + 3
 SIZES = st.integers(1, 4), st.integers(1, 5), st.integers(1, 40)
 
 
@@ -25,6 +25,7 @@ def problem(sources, size, bins):
 def test_the_cacgmm_e_step_gives_the_posteriors_of_the_angular_gaussian_density(sources, size, bins):
     packed, covariances, priors, x, plain = problem(sources, size, bins)
     posteriors, weights = np.empty((2, *priors.shape), np.float32)
+    priors[1:2, ::2] = 0
     full_rank.cacgmm_e_step(packed, covariances, priors, posteriors, weights, 0, len(packed))
 
     determinants = np.linalg.det(plain).real[:, None]
@@ -40,16 +41,19 @@ def test_the_local_gaussian_e_step_gives_the_statistics_of_its_model(sources, si
     packed, covariances, variances, x, plain = problem(sources, size, bins)
     solved, gradients = np.empty((size, FRAMES, bins), np.complex64), np.empty_like(covariances)
     observed, expected = np.empty((2, *variances.shape), np.float32)
+    variances[1:2, : full_rank.TILE] = 0
+    full_rank.local_gaussian_solve(packed, covariances, variances, solved, 0, len(packed))
     full_rank.local_gaussian_e_step(
-        packed, covariances, variances, solved, observed, expected, gradients, 0, len(packed)
+        packed, covariances, variances, observed, expected, gradients, 0, len(packed)
     )
 
     inverse = np.linalg.inv(np.einsum("ktf,kfij->ftij", variances, plain))
     u = np.einsum("ftij,ftj->fti", inverse, x)
     outer = u[..., None] * u[..., None, :].conj()
     np.testing.assert_allclose(solved, u.T, rtol=1e-3, atol=1e-5)
-    np.testing.assert_allclose(observed, np.einsum("ftij,kfji->ktf", outer, plain).real, rtol=1e-3)
-    np.testing.assert_allclose(expected, np.einsum("ftij,kfji->ktf", inverse, plain).real, rtol=1e-3)
+    for found, matrices in ((observed, outer), (expected, inverse)):
+        traces = np.einsum("ftij,kfji->ktf", matrices, plain).real
+        np.testing.assert_allclose(variances * found, variances * traces, rtol=1e-3)
     gradient = np.einsum("ktf,ftij->kijf", variances, outer - inverse) / FRAMES
     np.testing.assert_allclose(gradients, gradient, rtol=1e-3, atol=1e-4)
 

@@ -24,14 +24,6 @@ class LocalGaussianModel:
     def __init__(self, white: WhitenedSpectra, covariances: Array, variances: Array, sources: int) -> None:
         self._white, self._sources = white, sources
         self._covariances, self.variances = covariances, variances
-        self._solved = np.empty((white.size, white.frames, white.bins), np.complex64)
-        self._observed, self._expected = np.empty_like(variances), np.empty_like(variances)
-        self._gradients = np.empty_like(covariances)
-        self._e_step()
-
-    def _e_step(self) -> None:
-        results = self._solved, self._observed, self._expected, self._gradients
-        self._white.each_block(full_rank.local_gaussian_e_step, self._covariances, self.variances, *results)
 
     def refit(self, floor: float = 0) -> None:
         """An EM step for the spatial covariances, and a multiplicative one for the variances.
@@ -40,25 +32,25 @@ class LocalGaussianModel:
         variances, so its numerator and denominator are summed over the neighbouring points. With no `floor`,
         a variance of zero stays zero.
         """
-        steps = zip(self._covariances[: self._sources], self._gradients, strict=False)
+        fitted, variances = self._covariances[: self._sources], self.variances[: self._sources]
+        results = np.empty_like(variances), np.empty_like(variances), np.empty_like(fitted)
+        self._white.each_block(full_rank.local_gaussian_e_step, self._covariances, self.variances, *results)
+        steps = zip(fitted, results[2], strict=True)
         covariances = np.array([old + product(product(old, gradient), old) for old, gradient in steps])
-        self._covariances[: self._sources] = normalised(covariances)
-        for variance, observed, expected, trace in zip(
-            self.variances, self._observed, self._expected, traces(covariances), strict=False
-        ):
-            variance *= (
-                np.sqrt(local_sum(variance * observed) / (local_sum(variance * expected) + 1e-35)) * trace
-            )
-            variance += floor
-        self._e_step()
+        fitted[:] = normalised(covariances)
+        for own, observed, expected, trace in zip(variances, *results[:2], traces(covariances), strict=True):
+            own *= np.sqrt(local_sum(own * observed) / (local_sum(own * expected) + 1e-35)) * trace
+            own += floor
 
     def filtered(self, to_reference: Array) -> Array:
         """The multichannel Wiener filter: each source at the reference microphone, (source, frame, bin).
 
         `to_reference` is (component, bin), and gives that microphone from the components.
         """
+        solved = np.empty((self._white.size, *self.variances.shape[1:]), np.complex64)
+        self._white.each_block(full_rank.local_gaussian_solve, self._covariances, self.variances, solved)
         rows = np.einsum("if,kijf->kjf", to_reference, self._covariances[: self._sources])
-        sources = apply_filters(rows, self._solved.swapaxes(1, 2)).swapaxes(1, 2)
+        sources = apply_filters(rows, solved.swapaxes(1, 2)).swapaxes(1, 2)
         sources *= self.variances[: self._sources]
         return sources
 
