@@ -23,12 +23,13 @@ def silent_runs(stream: Array, shortest: int) -> Array:
 def without(stream: Array, unwanted: Array) -> Array:
     """The stream without the `unwanted` items, in the same memory layout."""
     kept = np.empty_like(stream[..., : np.count_nonzero(~unwanted)])
-    kept[...] = stream[..., ~unwanted]
-    return kept
+    return np.concatenate([stream[..., :0], *(stream[..., slice(*run)] for run in runs(~unwanted))], -1, kept)
 
 
 def solve_without_silence(silent: Array, solve: Callable[..., Array], *streams: Array) -> Array:
     """Solve with the `silent` items cut out, and put silence back in their place."""
+    if not silent.any():
+        return solve(*streams)
     found = solve(*(without(stream, silent) for stream in streams))
     result = np.zeros_like(found, shape=(*found.shape[:-1], len(silent)))
     result[..., ~silent] = found

@@ -93,7 +93,7 @@ class Windows:
         start = max(0, stop - self._overlap - self._size - self._history)
         windows = [stream[..., start:stop] for stream in self._streams()]
         silent = silent_runs(windows[0], self._shortest_gap)
-        worth_cutting = silent.any() and np.count_nonzero(~silent) > self._overlap
+        worth_cutting = np.count_nonzero(~silent) > self._overlap
         result = (
             solve_without_silence(silent, self._solve, *windows) if worth_cutting else self._solve(*windows)
         )

@@ -7,7 +7,7 @@ outputs: {OUTPUT: long_result}
 nodes:
   masked: {type: Synthesize}
 
-  short_mixture: &short {type: MultiFFT, LENGTH: 64ms, ADVANCE: 16ms, WINDOW: HANNING}
+  short_mixture: &short {type: MultiFFT, LENGTH: 64ms, ADVANCE: 32ms}
   short_guide: *short
   short_filter: {type: TalkerWienerFilter, ITERATIONS: 1}
   short_result: {type: Synthesize}

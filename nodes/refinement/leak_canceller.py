@@ -8,11 +8,13 @@ from flowbss.engine.length import Length, Seconds
 from flowbss.engine.parameters import parameter
 from flowbss.limits import LONGEST_FRAME
 from flowbss.screening.diagnosis import require_channels
-from flowbss.separation.conversation.presence import among_sounding
+from flowbss.separation.conversation.presence import all_at_once, among_sounding
 from flowbss.transforms.frames import fast_length
 
 from ..base.memory import require_window_room
 from ..base.windowed import Windowed
+
+IN_TURNS = 2  # iterations; where sources take turns, the pauses show all of a leak at once
 
 
 class LeakCanceller(Windowed):
@@ -26,7 +28,12 @@ class LeakCanceller(Windowed):
 
     FILTER_LENGTH: Length = parameter("1024ms", "Shortened to a fifth of the recording, if that is less.")
     LENGTH: Length = parameter("64ms", "The frames on which pauses are found.")
-    ITERATIONS: int = parameter(6, "Longer reverberation needs more.", least=0, most=1000)
+    ITERATIONS: int = parameter(
+        6,
+        "Longer reverberation needs more. With SKIP_SILENT, sources that take turns get 2 at most.",
+        least=0,
+        most=1000,
+    )
     SEPARATION_TIME_LENGTH: Seconds = parameter(
         15.0, "The window: how often the filters are renewed.", unit="s"
     )
@@ -51,10 +58,9 @@ class LeakCanceller(Windowed):
     def solver(self) -> Callable[[Audio, Audio], Audio]:
         from flowbss.separation.refinement.leak_cancellation import cancel_leaks
 
-        cancel = partial(
-            cancel_leaks,
-            filter_length=self._filter,
-            frame=fast_length(self._frame),
-            iterations=self.ITERATIONS,
-        )
+        def cancel(mixture: Audio, sources: Audio) -> Audio:
+            in_turns = self.SKIP_SILENT and not all_at_once(sources != 0)
+            iterations = min(self.ITERATIONS, IN_TURNS) if in_turns else self.ITERATIONS
+            return cancel_leaks(mixture, sources, self._filter, fast_length(self._frame), iterations)
+
         return partial(among_sounding, cancel) if self.SKIP_SILENT else cancel

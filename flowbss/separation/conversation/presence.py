@@ -28,11 +28,13 @@ def sounding(sources: Array) -> Array:
 def among_sounding(solve: Callable[[Array, Array], Array], mixture: Array, sources: Array) -> Array:
     """Improve the sources that sound, by a method that needs a channel for each.
 
-    They stay as they are if the channels are too few, or if there is only one source. The stretches in which
-    none of them sounds are left out, or the method would fit the room tone.
+    They stay as they are if the channels are too few, or if there is only one source. Each stays silent where
+    it was. The stretches in which none of them sounds are left out, or the method would fit the room tone.
     """
     rows, out = sounding(sources), sources.copy(order="K")
     if 2 <= len(rows) <= len(mixture):
         idle = silent_runs(sources, max(1, round(SHORTEST_REST * sources.shape[-1])))
-        out[rows] = solve_without_silence(idle, solve, mixture, sources[rows])
+        found = solve_without_silence(idle, solve, mixture, sources[rows])
+        for row, own in zip(rows, found, strict=True):
+            np.copyto(out[row], own, where=np.atleast_2d(sources[row]).any(axis=0))
     return out
