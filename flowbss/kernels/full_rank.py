@@ -158,9 +158,9 @@ def local_gaussian_e_step(
     """The E step of the local Gaussian model (Duong, Vincent and Gribonval, 2010).
 
     The mixture x has the covariance C = Σ variances[k] covariances[k], and u = C⁻¹ x. The results are
-    observed[k] = uᴴ covariances[k] u; expected[k] = tr(C⁻¹ covariances[k]), which is the mean of that under the
-    model; and gradients[k] = the mean over frames of variances[k] (u uᴴ − C⁻¹). There may be fewer of each than
-    there are classes. Where a variance is zero, the first two may be left at zero.
+    observed[k] = uᴴ covariances[k] u; expected[k] = tr(C⁻¹ covariances[k]), which is the mean of that under
+    the model; and gradients[k] = the mean over frames of variances[k] (u uᴴ − C⁻¹). There may be fewer of
+    each than there are classes. Where a variance is zero, the first two may be left at zero.
     """
     count, size = gradients.shape[:2]
     frames = packed.shape[2]

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import soundfile
+import soxr
 from meetings import in_turn, meeting
 from mixtures import RATE, gain, noise, run
 from scipy.ndimage import maximum_filter1d
@@ -114,6 +115,16 @@ def test_the_level_does_not_matter(level):
     scene, plain = isolated(2, 2)
     result = flowbss.isolate(scene.mixture * level, RATE)
     np.testing.assert_allclose(result.sources / level, plain.sources, atol=1e-3)
+
+
+@pytest.mark.parametrize(("people", "microphones", "seed"), [(3, 4, 6), (2, 8, 22)])
+def test_a_recording_with_no_noise_and_an_empty_band_is_separated(people, microphones, seed):
+    scene = meeting(in_turn(people), microphones, seed=seed, noise=0)
+    scene.mixture, scene.people = (
+        soxr.resample(soxr.resample(each.T, RATE, 6000), 6000, RATE).T
+        for each in (scene.mixture, scene.people)
+    )
+    assert gain(scene.people, flowbss.isolate(scene.mixture, RATE).sources, scene.mixture) > 15
 
 
 def test_copied_and_dead_channels_do_no_harm():

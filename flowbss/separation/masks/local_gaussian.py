@@ -12,7 +12,7 @@ from flowbss.numerics.matrices import product
 from flowbss.numerics.smoothing import local_sum
 from flowbss.numerics.spectra import apply_filters
 from flowbss.numerics.whitened_spectra import WhitenedSpectra
-from flowbss.separation.masks.spatial_covariances import normalised, traces
+from flowbss.separation.masks.spatial_covariances import normalised, positive_definite, traces
 
 
 class LocalGaussianModel:
@@ -37,8 +37,11 @@ class LocalGaussianModel:
         self._white.each_block(full_rank.local_gaussian_e_step, self._covariances, self.variances, *results)
         steps = zip(fitted, results[2], strict=True)
         covariances = np.array([old + product(product(old, gradient), old) for old, gradient in steps])
-        fitted[:] = normalised(covariances)
-        for own, observed, expected, trace in zip(variances, *results[:2], traces(covariances), strict=True):
+        updated = normalised(covariances)
+        sound = positive_definite(updated)  # some 70 dB above the noise, rounding can spoil a bin's step
+        np.copyto(fitted, updated, where=sound[:, None])
+        scales = np.where(sound, traces(covariances), 1)
+        for own, observed, expected, trace in zip(variances, *results[:2], scales, strict=True):
             own *= np.sqrt(local_sum(own * observed) / (local_sum(own * expected) + 1e-35)) * trace
             own += floor
 

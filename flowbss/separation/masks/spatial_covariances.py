@@ -29,3 +29,14 @@ def normalised(covariances: Array) -> Array:
     loading = np.eye(covariances.shape[1], dtype=np.float32)[:, :, None] * LOADING
     both = covariances + covariances.conj().swapaxes(1, 2)
     return np.ascontiguousarray(both * (0.5 / traces(covariances))[:, None] + loading)
+
+
+def positive_definite(covariances: Array) -> Array:
+    """Which `normalised` covariances are, by the pivots of Gaussian elimination: (source, 1, bin)."""
+    rest, sound = covariances, np.ones(traces(covariances).shape, bool)
+    while rest.shape[1]:
+        pivots = rest[:, :1, 0].real
+        sound &= pivots > LOADING / 2
+        column = rest[:, 1:, 0] * (1 / np.where(sound, pivots, np.inf))
+        rest = rest[:, 1:, 1:] - column[:, :, None] * rest[:, None, 0, 1:]
+    return sound
