@@ -1,6 +1,7 @@
 """Candidates for talkers: summaries of the speech that a window holds from each place."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,7 +26,8 @@ class Candidate:
 
     halves: Array
     """(2, bin, row, column): the summed signatures of every other segment, and of the rest."""
-    seconds: float
+    windows: Counter[float]
+    """Its milliseconds of speech in each window, by the window's start."""
     presence: float
     """How far it stands above the noise, summed over the seconds."""
     voice: Voice
@@ -34,10 +36,19 @@ class Candidate:
     unity: float = math.inf
     """The log odds that it is one person."""
 
+    @property
+    def seconds(self) -> float:
+        return self.windows.total() / 1000
+
+    @property
+    def longest(self) -> float:
+        """Its most seconds in one window. Scraps add up over a long recording, but never to a sentence."""
+        return max(self.windows.values()) / 1000
+
     def merged(self, other: "Candidate", odds: float) -> "Candidate":
         return Candidate(
             self.halves + other.halves,
-            self.seconds + other.seconds,
+            self.windows + other.windows,
             self.presence + other.presence,
             self.voice + other.voice,
             min(self.moment, other.moment),
@@ -68,8 +79,8 @@ def find_candidates(
             sums = white.covariances(halves * (weights / white.power)) * (white.frames * white.size)
             voice = Voice.of(cepstra, shares**4 * grid.seconds)  # from the frames that it has to itself
             loudness = float(shares @ levels) * grid.seconds
-            moment = float(times[shares.argmax()])
-            candidates.append(Candidate(at_microphones(white, sums), seconds, loudness, voice, moment))
+            moment, windows = float(times[shares.argmax()]), Counter({times[0]: round(1000 * seconds)})
+            candidates.append(Candidate(at_microphones(white, sums), windows, loudness, voice, moment))
     return candidates, coherence
 
 

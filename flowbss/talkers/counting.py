@@ -33,7 +33,7 @@ SAME_DIRECTION = Evidence(0.65, 10)
 SAME_PLACE = Evidence(0.5, 14)
 EXPLAINED = Evidence(0.55, 20)  # the share of a signature that the others' explain
 SECOND_PARENT = Evidence(0.03, 60)  # how much more that is than the nearest one explains alone
-BRIEF = Evidence(-math.log(0.5), 4)  # of −log seconds
+BRIEF = Evidence(-math.log(0.5), 4)  # of −log seconds, in the window that has most
 LEFT_OVER = Evidence(0, 9)  # of the explained share: the less a candidate adds, the longer it must be
 FAINT = Evidence(-math.log(0.35), 6)  # of −log presence, against the usual
 
@@ -70,7 +70,7 @@ class Roster:
         for k in reversed(step.members):
             del self.candidates[k], self._profiles[k]
         if len(members) == 2:
-            substantial = min(each.seconds for each in members) > SUBSTANTIAL
+            substantial = min(each.longest for each in members) > SUBSTANTIAL
             self.candidates.append(members[0].merged(members[1], step.odds if substantial else math.inf))
             self._profiles.append(Profile(self.candidates[-1], self._whitening, self._grid))
 
@@ -90,7 +90,7 @@ class Roster:
         usual = sum(each.presence for each in self.candidates) / sum(each.seconds for each in self.candidates)
         return max(
             min(EXPLAINED(by_all), SECOND_PARENT(by_all - by_one)),
-            BRIEF(-math.log(own.seconds)) + LEFT_OVER(by_all),
+            BRIEF(-math.log(own.longest)) + LEFT_OVER(by_all),
             FAINT(-math.log(own.presence / own.seconds / usual)),
         )
 
