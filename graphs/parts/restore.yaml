@@ -9,6 +9,7 @@ outputs: {OUTPUT: whole, NOISE: noise}
 nodes:
   first: {type: ChannelSelector, SELECTOR: [0]}
   up: {type: MatchRate}
+  wait: {type: HoldBack}
   treble_mixture: &short {type: MultiFFT, LENGTH: 16ms, ADVANCE: 8ms}
   treble_sources: *short
   treble: {type: TrebleExtension, SEPARATED_AT: $rate}
@@ -16,6 +17,7 @@ nodes:
   noise: {type: Residual}
 links:
   - up -> treble_sources -> treble.SOURCES -> whole -> noise.SOURCES
-  - first -> treble_mixture -> treble.MIXTURE
+  - up -> wait.UNTIL
+  - first -> wait.INPUT -> treble_mixture -> treble.MIXTURE
   - first -> up.LIKE
   - first -> noise.MIXTURE

@@ -2,8 +2,18 @@
 
 from .channel_merger import ChannelMerger
 from .channel_selector import ChannelSelector, ReferenceChannel
+from .hold_back import HoldBack
 from .multi_gain import MultiGain
 from .residual import Residual
 from .routes import Join, Route
 
-__all__ = ["ChannelMerger", "ChannelSelector", "Join", "MultiGain", "ReferenceChannel", "Residual", "Route"]
+__all__ = [
+    "ChannelMerger",
+    "ChannelSelector",
+    "HoldBack",
+    "Join",
+    "MultiGain",
+    "ReferenceChannel",
+    "Residual",
+    "Route",
+]

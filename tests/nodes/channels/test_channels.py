@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from mixtures import chain, noise, run
+from mixtures import build, chain, noise, run
 
 from flowbss import InputError
 
@@ -17,3 +17,12 @@ def test_selector_and_gain_work_on_samples_and_on_spectra():
 def test_a_channel_that_the_recording_lacks_is_named():
     with pytest.raises(InputError, match="asks for channel 5, but its input has only 0 to 1"):
         run(chain({"type": "ChannelSelector", "SELECTOR": 5}), noise(2, 100))
+
+
+def test_hold_back_changes_no_sample():
+    nodes = {"slow": {"type": "OffsetRemover"}, "wait": {"type": "HoldBack"}}
+    graph, audio = (
+        build(nodes, "source -> slow -> wait.UNTIL -> sink", "source -> wait.INPUT"),
+        1 + noise(2, 5000),
+    )
+    np.testing.assert_array_equal(run(graph, audio, packet=160), audio)
