@@ -24,6 +24,7 @@ TAPS, PIECE = 512, 10  # SDR allows a filter of so many taps, fitted anew after 
 TICK = 0.01  # seconds; turns are compared on this grid
 COLLAR, ECHO = 0.25, 0.5  # seconds around a boundary that DER leaves out, and around a turn that `quiet` does
 QUIETEST = 60.0
+FEW = 3  # scenes of a set, for the comparisons that are slow
 
 
 class Score(NamedTuple):
@@ -41,29 +42,35 @@ class Conversation:
     rate: int
     turns: list[list[tuple[float, float]]]
 
+    @property
+    def sources(self) -> int:
+        return len(self.references)
+
     def matched(self, sources: np.ndarray) -> np.ndarray:
         """Each talker's best output. One who has none is left with the microphone."""
         table = [[self._sdr(reference, source) for source in sources] for reference in self.references]
         talkers, outputs = linear_sum_assignment(table, maximize=True)
-        found = self.mixture[:1].repeat(len(self.references), axis=0)
+        found = self.mixture[:1].repeat(self.sources, axis=0)
         found[talkers] = sources[outputs]
         return found
 
+    def sdr_gain(self, sources: np.ndarray) -> float:
+        pairs = zip(self.references, self.matched(sources), strict=True)
+        return np.mean([self._sdr(clean, own) - self._sdr(clean, self.mixture[0]) for clean, own in pairs])
+
     def score(self, result: Isolation) -> Score:
         found, microphone = self.matched(result.sources), self.mixture[0]
-        pairs = list(zip(self.references, found, strict=True))
-        gains = [self._sdr(reference, own) - self._sdr(reference, microphone) for reference, own in pairs]
         plain = np.diag(si_sdr(self.references, found) - si_sdr(self.references, microphone[None]))
         said = [
             [turn[1:] for turn in result.turns if turn.source == k + 1] for k in range(len(result.sources))
         ]
         truth = self._speaking(self.turns)
         return Score(
-            np.mean(gains),
+            self.sdr_gain(result.sources),
             plain.mean(),
             _quiet(found, truth),
             _diarisation_error(truth, self._speaking(said)),
-            len(result.sources) == len(self.references),
+            len(result.sources) == self.sources,
         )
 
     def _sdr(self, reference: np.ndarray, estimate: np.ndarray) -> float:
@@ -110,7 +117,7 @@ def _diarisation_error(truth: np.ndarray, said: np.ndarray) -> float:
     return 100 * (np.maximum(truth.sum(axis=0), said.sum(axis=0)).sum() - correct) / truth.sum()
 
 
-def load(folder: Path, name: str) -> Iterator[Conversation]:
-    for path in sorted((folder / name).iterdir()):
+def load(folder: Path, name: str, most: int | None = None) -> Iterator[Conversation]:
+    for path in sorted((folder / name).iterdir())[:most]:
         scene, talkers = scenes.read(path), json.loads((path / "truth.json").read_text())["talkers"]
         yield Conversation(scene.mixture, scene.references, scene.rate, [each["turns"] for each in talkers])

@@ -6,6 +6,7 @@ from pathlib import Path
 import conversations
 import harness
 import numpy as np
+import peers
 import scenes
 import soundfile
 from harness import FLOWBSS, timed
@@ -27,6 +28,21 @@ def quality(folder: Path) -> None:
         sdr, *others, counted = np.transpose(scores)
         right = f"{counted.sum():.0f} of {len(scores)}"
         harness.row(name, sdr.mean(), sdr.min(), *np.mean(others, axis=1), right, lasted / took)
+
+
+def others(folder: Path) -> None:
+    """SDRi beside the methods that must be told the count."""
+    auxiva = "pyroomacoustics AuxIVA, 4,096", peers.on_audio(peers.auxiva_gauss, 50, 4096)
+    cacgmm = "ssspy cACGMM, 2,048", peers.on_audio(peers.cacgmm, 50, 2048)
+    ours = (lambda scene: flowbss.isolate(scene.mixture, scene.rate).sources), harness.graph("separate")
+    harness.header("set", "`isolate`", "`separate`", "best peer, frame", "its SDRi")
+    for name in conversations.SETS:
+        title, peer = cacgmm if name == "table" else auxiva
+        few = conversations.load(folder, name, conversations.FEW)
+        gains = np.mean(
+            [[scene.sdr_gain(method(scene)) for method in (*ours, peer)] for scene in few], axis=0
+        )
+        harness.row(name, *gains[:2], title, gains[2])
 
 
 def ceaseless(folder: Path) -> None:
@@ -65,6 +81,7 @@ def length(folder: Path, repeats: tuple[int, ...] = (1, 10)) -> None:
 
 PARTS = {
     "quality": quality,
+    "others": others,
     "ceaseless": ceaseless,
     "length": length,
     "hour": lambda folder: length(folder, (40,)),
