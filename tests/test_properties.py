@@ -1,10 +1,13 @@
 """What holds for any finite audio, through every shipped graph."""
 
+import tempfile
+from pathlib import Path
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from mixtures import noise, run, scene
+from mixtures import RATE, noise, run, scene
 
 from flowbss import InputError
 from flowbss.engine.document import shipped_graphs
@@ -25,6 +28,16 @@ SHAPES = {
     "tone": lambda time, seed: np.sin(time * np.pi / (2 + seed)),
     "square": lambda time, seed: 1 - 2 * (time // (1 + seed**2) % 2),
 }
+
+
+def separated(name, audio, rate=RATE, sources=2):
+    if name == "gss":
+        with tempfile.TemporaryDirectory() as folder:
+            lines = (f"SPEAKER x 1 {0.4 * k} 0.8 <NA> <NA> person_{k} <NA> <NA>\n" for k in range(sources))
+            (turns := Path(folder, "turns.rttm")).write_text("".join(lines))
+            return run(name, audio, rate, turns=turns).sources
+    result = run(name, audio, rate, **({} if name == "declip" else {"sources": sources}))
+    return result.sources if name == "isolate" else result
 
 
 @st.composite
@@ -51,7 +64,7 @@ def recordings(draw):
 )
 def test_any_audio_gives_finite_output_of_its_length_or_is_refused(name, audio, rate, sources):
     try:
-        result = run(name, audio, rate, **({} if name == "declip" else {"sources": sources}))
+        result = separated(name, audio, rate, sources)
     except InputError:  # a node that breaks raises a plain FlowbssError, which fails the test
         return
     assert result.shape[-1] == audio.shape[1] and np.isfinite(result).all()
@@ -61,9 +74,9 @@ def test_any_audio_gives_finite_output_of_its_length_or_is_refused(name, audio, 
 @given(seed=st.integers(0, 99), octaves=st.sampled_from([-13, 40, -30, 15]))
 def test_scaling_the_input_scales_the_output(name, seed, octaves):
     """Powers of two round nothing, so any difference comes from a threshold that ignores the level."""
-    audio = scene(seconds=3 if name == "live" else 1.5, seed=seed)[0]
+    audio = scene(seconds=3 if name in ("live", "isolate") else 1.5, seed=seed)[0]
     if name in ("declip", "clipped"):
         audio = np.clip(audio, -0.15, 0.15)
     scale = 2.0**octaves
-    plain, scaled = run(name, audio), run(name, audio * scale) / scale
+    plain, scaled = separated(name, audio), separated(name, audio * scale) / scale
     assert np.linalg.norm(scaled - plain) < 0.01 * np.linalg.norm(plain)

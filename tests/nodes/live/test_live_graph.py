@@ -80,15 +80,20 @@ def test_a_silent_talker_is_remembered_and_one_who_moves_is_followed():
     assert min(each[[0, 1], order].min() for each in ratios) > 8
 
 
-@pytest.mark.parametrize("graph", shipped_graphs())
+@pytest.mark.parametrize("graph", [name for name in shipped_graphs() if name not in ("isolate", "gss")])
 @pytest.mark.filterwarnings("ignore::flowbss.FlowbssWarning")
-def test_every_shipped_graph_takes_a_device(graph, monkeypatch):
+def test_every_shipped_graph_but_those_that_survey_takes_a_device(graph, monkeypatch):
     monkeypatch.setattr(PushedReader, "pace", "device")
     mixture, _ = scene(seconds=3)
     with flowbss.Stream(RATE, 2, graph) as stream:
         found = np.concatenate([*map(stream.push, np.split(mixture, 300, axis=1)), stream.finish()], axis=-1)
     assert (len(found), found.shape[-1]) == (2, mixture.shape[1])
     assert 0.1 < found.std() / mixture.std() < 2
+
+
+def test_isolate_refuses_a_stream_and_says_what_to_do():
+    with pytest.raises(InputError, match="Record to a file first"):
+        flowbss.Stream(RATE, 2, "isolate")
 
 
 def test_a_late_learner_does_not_hold_up_a_device(monkeypatch):
