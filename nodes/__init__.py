@@ -11,6 +11,7 @@ CATEGORIES = (
     "talkers",
     "separation",
     "refinement",
+    "enhancement",
     "music",
     "live",
 )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from mixtures import RATE
-from scipy.signal import fftconvolve
+from scipy.signal import fftconvolve, lfilter
 
 from flowbss.metrics.si_sdr import si_sdr
 from flowbss.numerics.grid import Grid
@@ -21,10 +21,10 @@ def in_turn(people, rounds=2, seconds=2.0, overlap=0.3):
     return [(k + 1, start, start + seconds) for (k, _), start in starts.items()]
 
 
-def _voice(samples, rate, rng):
+def _voice(samples, rate, rng, person=None):
     """Syllables of noise, each with resonances of its own, in a timbre that is the person's."""
     size, knots = round(0.32 * rate), np.geomspace(100, 8000, 24)
-    frequencies, timbre = np.fft.rfftfreq(size, 1 / rate), rng.normal(0, 0.6, len(knots))
+    frequencies, timbre = np.fft.rfftfreq(size, 1 / rate), (person or rng).normal(0, 0.6, len(knots))
     voice = np.zeros(samples + size)
     for start in range(0, samples, size // 2):
         colour = np.exp(np.interp(frequencies, knots, timbre + rng.normal(0, 1, len(knots))))
@@ -64,8 +64,21 @@ class Meeting:
         return speaking
 
 
-def meeting(turns, microphones=2, rate=RATE, seed=0, noise=2e-4):
-    """The people sit evenly around the array, or on one side of a pair, which cannot tell front from back."""
+def heard_at(dry, azimuth, microphones, rng, rate=RATE):
+    return fftconvolve(dry[None], _responses(azimuth, microphones, rate, rng), axes=1)[:, : len(dry)]
+
+
+def fan(samples, microphones, level, seed=0):
+    """A steady machine at a place where nobody sits."""
+    rng = np.random.default_rng(seed)
+    return heard_at(level * lfilter([0.4], [1, -0.9], rng.normal(size=samples)), 1.3, microphones, rng)
+
+
+def meeting(turns, microphones=2, rate=RATE, seed=0, noise=2e-4, voices=None):
+    """The people sit evenly around the array, or on one side of a pair, which cannot tell front from back.
+
+    `voices` numbers each seat's timbre, so that two seats can be one person's.
+    """
     rng, count = np.random.default_rng(seed), max(turn[0] for turn in turns)
     times = np.arange(round((max(turn[2] for turn in turns) + 0.5) * rate)) / rate
     scene = Meeting(
@@ -74,10 +87,10 @@ def meeting(turns, microphones=2, rate=RATE, seed=0, noise=2e-4):
     seats = (
         np.arccos(np.linspace(-0.8, 0.8, count)) if microphones == 2 else np.arange(count) * 2 * np.pi / count
     )
-    for person, seat, speaking in zip(scene.people, seats, scene.speaking(times), strict=True):
-        dry = 0.05 * _voice(len(times), rate, rng) * speaking
-        heard = fftconvolve(dry[None], _responses(seat, microphones, rate, rng), axes=1)[:, : len(times)]
+    for k, (seat, speaking) in enumerate(zip(seats, scene.speaking(times), strict=True)):
+        dry = 0.05 * _voice(len(times), rate, rng, voices and np.random.default_rng(voices[k])) * speaking
+        heard = heard_at(dry, seat, microphones, rng, rate)
         scene.mixture += heard
-        person[:] = heard[0]
+        scene.people[k] = heard[0]
     scene.mixture = scene.mixture.astype(np.float32)
     return scene

@@ -1,0 +1,57 @@
+from collections.abc import Callable
+from functools import partial
+
+from flowbss.arrays import Spectra
+from flowbss.engine.formats import SpectrumFormat
+from flowbss.engine.length import Seconds
+from flowbss.engine.parameters import parameter
+from flowbss.screening.diagnosis import require_channels
+
+from ..base.memory import require_matrix_room
+from ..base.windowed import Windowed
+
+
+class _Beamformer(Windowed):
+    inputs = {"MIXTURE": SpectrumFormat, "GUIDE": SpectrumFormat}
+    outputs = {"OUTPUT": SpectrumFormat}
+
+    SEPARATION_TIME_LENGTH: Seconds = parameter(
+        10.0, "The window: how often the beams are steered anew.", unit="s"
+    )
+
+    def negotiate(self, mixture: SpectrumFormat, guide: SpectrumFormat) -> SpectrumFormat:
+        require_channels(mixture.channels, 2, mixture.origin)
+        self.plan(
+            mixture.with_channels(mixture.channels + guide.channels), "SEPARATION_TIME_LENGTH", copies=4
+        )
+        require_matrix_room(mixture, guide.channels)
+        return mixture.with_channels(guide.channels)
+
+
+class MVDR(_Beamformer):
+    """Steer a minimum variance distortionless response beamformer at each source (Souden et al., 2010).
+
+    GUIDE is the first channel under each source's mask, as TalkerMasks gives it. The masks give the spatial
+    covariances, so no microphone positions are needed. A source comes out as the first microphone heard it.
+    """
+
+    NOISE_REDUCTION: float = parameter(
+        0, "0 is distortionless, and 1 a Wiener filter. More leaves less noise.", least=0, most=100
+    )
+
+    def solver(self) -> Callable[[Spectra, Spectra], Spectra]:
+        from flowbss.enhancement.beamformers import beamformed, mvdr
+
+        return partial(beamformed, design=partial(mvdr, noise_reduction=self.NOISE_REDUCTION))
+
+
+class GEV(_Beamformer):
+    """Steer a generalised eigenvalue (maximum SNR) beamformer at each source (Warsitz and Haeb-Umbach, 2007).
+
+    GUIDE is as for MVDR. Blind analytic normalisation keeps the source's timbre.
+    """
+
+    def solver(self) -> Callable[[Spectra, Spectra], Spectra]:
+        from flowbss.enhancement.beamformers import beamformed, gev
+
+        return partial(beamformed, design=gev)
