@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 import scenes
+import soundfile
 from scipy.linalg import solve_toeplitz
 from scipy.ndimage import maximum_filter1d
 from scipy.optimize import linear_sum_assignment
@@ -20,6 +21,7 @@ from flowbss.isolation import Isolation
 from flowbss.metrics.si_sdr import si_sdr
 
 SETS = "dialogue", "table", "meeting", "office"
+HARD_SETS = "sway", "noisy", "robot", "alone", "hall", "walk"
 TAPS, PIECE = 512, 10  # SDR allows a filter of so many taps, fitted anew after so many seconds
 TICK = 0.01  # seconds; turns are compared on this grid
 COLLAR, ECHO = 0.25, 0.5  # seconds around a boundary that DER leaves out, and around a turn that `quiet` does
@@ -58,17 +60,19 @@ class Conversation:
         pairs = zip(self.references, self.matched(sources), strict=True)
         return np.mean([self._sdr(clean, own) - self._sdr(clean, self.mixture[0]) for clean, own in pairs])
 
+    def si_sdr_gain(self, sources: np.ndarray) -> float:
+        after, before = (si_sdr(self.references, each) for each in (self.matched(sources), self.mixture[:1]))
+        return np.diag(after - before).mean()
+
     def score(self, result: Isolation) -> Score:
-        found, microphone = self.matched(result.sources), self.mixture[0]
-        plain = np.diag(si_sdr(self.references, found) - si_sdr(self.references, microphone[None]))
         said = [
             [turn[1:] for turn in result.turns if turn.source == k + 1] for k in range(len(result.sources))
         ]
         truth = self._speaking(self.turns)
         return Score(
             self.sdr_gain(result.sources),
-            plain.mean(),
-            _quiet(found, truth),
+            self.si_sdr_gain(result.sources),
+            _quiet(self.matched(result.sources), truth),
             _diarisation_error(truth, self._speaking(said)),
             len(result.sources) == self.sources,
         )
@@ -117,7 +121,9 @@ def _diarisation_error(truth: np.ndarray, said: np.ndarray) -> float:
     return 100 * (np.maximum(truth.sum(axis=0), said.sum(axis=0)).sum() - correct) / truth.sum()
 
 
-def load(folder: Path, name: str, most: int | None = None) -> Iterator[Conversation]:
+def load(folder: Path, name: str, most: int | None = None, early: bool = False) -> Iterator[Conversation]:
+    """With `early`, the references are those of early.wav, which have only the first 50 ms of the echo."""
     for path in sorted((folder / name).iterdir())[:most]:
         scene, talkers = scenes.read(path), json.loads((path / "truth.json").read_text())["talkers"]
-        yield Conversation(scene.mixture, scene.references, scene.rate, [each["turns"] for each in talkers])
+        references = soundfile.read(path / "early.wav", always_2d=True)[0].T if early else scene.references
+        yield Conversation(scene.mixture, references, scene.rate, [each["turns"] for each in talkers])

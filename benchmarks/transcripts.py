@@ -2,6 +2,7 @@
 
 The reference is model-labelled: it is what the same recogniser hears in each talker's clean voice. The
 microphone and the isolated file are both cut to the talker's true turns, so the microphone has perfect turns.
+On the sets in which all talk at once, `isolate` is told the count.
 """
 
 import warnings
@@ -48,15 +49,17 @@ def pieces(scene: Conversation, talker: int) -> list[np.ndarray]:
 
 
 def main() -> None:
-    folder, sets = harness.arguments(__doc__, conversations.SETS)
+    folder, sets = harness.arguments(__doc__, conversations.SETS + conversations.HARD_SETS)
     transformers.logging.set_verbosity_error()
     warnings.simplefilter("ignore", flowbss.FlowbssWarning)
     transcribe = recogniser()
     harness.header("set", "words", "WER %, microphone", "WER %, `isolate`")
     for name in sets:
-        texts = []
-        for scene in conversations.load(folder, name, conversations.FEW):
-            found = scene.matched(flowbss.isolate(scene.mixture, scene.rate).sources)
+        texts, hard = [], name in conversations.HARD_SETS
+        for scene in conversations.load(folder, name, None if hard else conversations.FEW):
+            found = scene.matched(
+                flowbss.isolate(scene.mixture, scene.rate, scene.sources if hard else None).sources
+            )
             for talker, signals in enumerate(zip(scene.references, found, strict=True)):
                 for piece in pieces(scene, talker):
                     texts.append([transcribe(each[piece]) for each in (*signals, scene.mixture[0])])

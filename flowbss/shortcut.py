@@ -16,13 +16,14 @@ def separate(audio: ArrayLike, rate: int, sources: int = 2) -> Audio:
     return read_graph("separate").run(input=(audio, rate), output=None, sources=sources)["sink"]
 
 
-def isolate(audio: ArrayLike, rate: int, sources: int | None = None) -> Isolation:
+def isolate(audio: ArrayLike, rate: int, sources: int | None = None, *, dereverb: bool = False) -> Isolation:
     """Find the people in a (channel, sample) conversation with the `isolate` graph. `sources` fixes how many.
 
+    With `dereverb`, the room's late echo goes to the noise, and not to the people.
     Gives a record of `sources` (source, sample), `noise` (sample,), `turns` and `doubts`. A turn has
     `source`, counted from 1, and `start` and `end` in seconds. Each doubt is a sentence, and is also raised
     as a FlowbssWarning. Raises InputError if the recording cannot be used.
     """
-    count = {} if sources is None else {"sources": sources}
-    result: Isolation = read_graph("isolate").run(input=(audio, rate), output=None, **count)["sink"]
+    args = ({} if sources is None else {"sources": sources}) | ({"dereverb": dereverb} if dereverb else {})
+    result: Isolation = read_graph("isolate").run(input=(audio, rate), output=None, **args)["sink"]
     return result

@@ -4,22 +4,24 @@ args:
   input: null
   turns: null
   output: isolated
+  dereverb: false
   rate: 16000  # at which people are separated; the treble above it is shared out afterwards
 nodes:
   source: {type: AudioSource, INPUT: $input}
-  speech: {type: parts/speech.yaml, rate: $rate}
+  speech: {type: parts/speech.yaml, rate: $rate, dereverb: $dereverb}
   turns: {type: RttmReader, FILE: $turns}
-  masks: {type: TalkerMasks}
+  masks: {type: parts/masks.yaml}
   wiener: {type: parts/wiener.yaml}
   overlaps: {type: parts/overlaps.yaml}
   restore: {type: parts/restore.yaml, rate: $rate}
   sink: {type: TalkerSink, OUTPUT: $output}
 links:
-  - source -> speech.SPECTRA -> turns -> masks.TALKERS -> wiener.MASKED -> overlaps.SOURCES
+  - source -> speech.SPECTRA -> turns -> masks.TALKERS -> wiener.GUIDE -> overlaps.SOURCES
   - overlaps -> restore.SOURCES
   - restore.OUTPUT -> sink.SOURCES
   - turns -> sink.TALKERS
-  - speech.SPECTRA -> masks.INPUT
+  - speech.SPECTRA -> masks.SPECTRA
+  - speech.OUTPUT -> masks.MIXTURE
   - speech.OUTPUT -> wiener.MIXTURE
   - speech.OUTPUT -> overlaps.MIXTURE
   - speech.FULL_RATE -> restore.MIXTURE

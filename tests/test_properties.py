@@ -37,7 +37,7 @@ def separated(name, audio, rate=RATE, sources=2):
             (turns := Path(folder, "turns.rttm")).write_text("".join(lines))
             return run(name, audio, rate, turns=turns).sources
     result = run(name, audio, rate, **({} if name == "declip" else {"sources": sources}))
-    return result.sources if name == "isolate" else result
+    return result.sources if name in ("isolate", "mvdr") else result
 
 
 @st.composite

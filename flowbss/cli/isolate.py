@@ -32,6 +32,9 @@ def isolate(
     sources: Annotated[
         int | None, typer.Option(metavar="N", help="How many people there are.  [default: counted]")
     ] = None,
+    dereverb: Annotated[
+        bool, typer.Option("--dereverb", help="Leave the room's late echo out of the people's files.")
+    ] = False,
     turns: Annotated[
         Path | None,
         typer.Option(
@@ -54,6 +57,8 @@ def isolate(
         raise InputError("--turns names the people, and so says how many there are. Leave out --sources.")
     if graph is None:
         graph = "isolate" if turns is None else "gss"
-    args = stated({"input": inputs, "output": output, "sources": sources, "turns": turns})
+    args = stated(
+        {"input": inputs, "output": output, "sources": sources, "turns": turns, "dereverb": dereverb or None}
+    )
     chosen = settings(changes) | input_settings(graph, channels, no_declip)
     announce((run_and_report if report else run_graph)(graph, chosen, args))

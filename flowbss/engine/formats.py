@@ -154,6 +154,8 @@ class TalkerFormat(_Describing):
     kind = "talkers"
 
     doubts: tuple[Doubt, ...] = field(default=(), compare=False)
+    crowded: bool = field(default=False, compare=False)
+    """Whether somebody talks at once with others, and hardly ever alone."""
 
     def __str__(self) -> str:
         return f"talkers at {self.rate} Hz ({self.transform})"

@@ -1,7 +1,7 @@
 """The background noise's spatial covariance, from the points of each bin at which the level is lowest."""
 
 import numpy as np
-from scipy.ndimage import uniform_filter
+from scipy.ndimage import gaussian_filter, uniform_filter
 
 from flowbss.arrays import Array, Spectra
 from flowbss.kernels import spatial
@@ -21,6 +21,7 @@ ROUNDING = 1e-6  # of a covariance's trace; whitening would magnify a negative e
 SPEECH_HERTZ = 4000.0
 EDGE_SECONDS = 0.3  # at the ends of a recording, frames are part empty
 HALF_PRESENCE = 6.0  # the signal-to-noise ratio at which a point has half the amplitude of a loud one
+HALF_PROMINENCE, LEAST_PROMINENCE, PROMINENCE_POINTS = 4.0, 0.02, 0.7
 
 
 class NoiseWhitened(WhitenedSpectra):
@@ -59,6 +60,15 @@ class NoiseWhitened(WhitenedSpectra):
     def presence(self) -> Array:
         """(frame, bin): near 0 for noise, and near 1 for what is far louder."""
         return np.square(self.power / (self.power + HALF_PRESENCE * self.size))
+
+    def prominence(self) -> Array:
+        """A presence for blind methods, which have no turns to tell them where the noise is.
+
+        It is smoothed, so that chance peaks of the noise count for little. Without a noise floor it is 1.
+        """
+        power = gaussian_filter(self.power, PROMINENCE_POINTS)
+        half = np.float32(HALF_PROMINENCE * self.size * self.steadiness)
+        return np.square(power / (power + half)) + np.float32(LEAST_PROMINENCE)
 
     def at_microphones(self, covariances: Array) -> Array:
         """From (..., row, column, bin) of the components to that of the channels, with noise of trace one."""

@@ -10,20 +10,24 @@ LOWEST, HIGHEST = 200.0, 4000.0  # Hz; higher up, a head's smallest movement cha
 FEWEST_BINS = 64
 
 
-def _bins(frequencies: Array) -> slice:
+def band_bins(frequencies: Array) -> slice:
     return slice(*np.searchsorted(frequencies, [LOWEST, HIGHEST]))
 
 
 def require_speech_band(frequencies: Array) -> None:
-    if (bins := len(frequencies[_bins(frequencies)])) < FEWEST_BINS:
+    if (bins := len(frequencies[band_bins(frequencies)])) < FEWEST_BINS:
         raise InputError(
             f"Talkers are told apart by the bins from {LOWEST:.0f} to {HIGHEST:.0f} Hz. These spectra have "
             f"{bins} of them, and {FEWEST_BINS} are needed. Use frames of 256 ms, at 8 kHz or more."
         )
 
 
-def speech_band(spectra: Spectra, frequencies: Array) -> Spectra:
-    """Those bins, of eight channels at most, spread evenly over the array."""
+def spread_channels(spectra: Spectra) -> Spectra:
+    """A copy of eight channels at most, spread evenly over the array."""
     count = min(len(spectra), MOST_COMPONENTS)
-    frames = spectra[:, _bins(frequencies)].swapaxes(1, 2)[np.arange(count) * len(spectra) // count]
+    frames = spectra.swapaxes(1, 2)[np.arange(count) * len(spectra) // count]
     return np.ascontiguousarray(frames).swapaxes(1, 2)
+
+
+def speech_band(spectra: Spectra, frequencies: Array) -> Spectra:
+    return spread_channels(spectra[:, band_bins(frequencies)])

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,12 +12,14 @@ from flowbss.numerics.grid import Grid
 from flowbss.numerics.smoothing import band_sum
 from flowbss.separation.masks.guided_cacgmm import GuidedMixture
 from flowbss.talkers.segments import SEGMENT, group_segments, loud_segments
-from flowbss.talkers.signatures import Whitening, at_microphones, noise_coherence
+from flowbss.talkers.signatures import Whitening, at_microphones, less_noise, noise_coherence, pointedness
 from flowbss.talkers.voices import Voice
 
 PRIOR_HERTZ = (None, None, 250.0, 250.0, 250.0, 250.0)  # for each round of EM; None is the whole frame
 RING_HERTZ, HOLE_BINS = 200.0, 2  # the neighbours that vouch for a point, less those that its window leaks to
 FEWEST_SECONDS = 0.25
+MACHINE_GAIN = 2.5  # the noise that a signature holds, against the noise's lulls
+LEADING = 0.5  # of a frame
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,14 @@ class Candidate:
     """A time at which it is heard."""
     unity: float = math.inf
     """The log odds that it is one person."""
+    leads: Array = field(default_factory=lambda: np.empty(0))
+    """The times of the frames that are mostly its."""
+    moves: tuple["Candidate", ...] = ()
+    """The candidates that it was joined from, if only the voice links them."""
+
+    @property
+    def seats(self) -> tuple["Candidate", ...]:
+        return self.moves or (self,)
 
     @property
     def seconds(self) -> float:
@@ -53,7 +63,13 @@ class Candidate:
             self.voice + other.voice,
             min(self.moment, other.moment),
             min(self.unity, other.unity, odds),
+            np.append(self.leads, other.leads),
+            self.moves + other.moves,
         )
+
+    def with_seats_of(self, other: "Candidate") -> "Candidate":
+        """One person at the places of both."""
+        return replace(self.merged(other, math.inf), moves=self.seats + other.seats)
 
 
 def find_candidates(
@@ -62,34 +78,52 @@ def find_candidates(
     """A window's candidates, and its noise's coherence. `cepstra` and `times` are those of its frames."""
     white = NoiseWhitened(spectra, grid)
     coherence, presence = noise_coherence(white, grid), white.presence()
-    levels, size = presence.mean(axis=1), grid.frames(SEGMENT)
-    segments = loud_segments(levels, size)
+    segments = loud_segments(presence.mean(axis=1), grid.frames(SEGMENT))
     if not white.eventful or not (
         groups := group_segments(spectra, presence, segments, Whitening(coherence))
     ):
         return [], coherence
-    masks = _held_out_masks(white, presence, groups, grid)
+    masks = held_out(_posteriors(white, presence, groups, grid) * presence, grid)
     masks *= np.isin(np.arange(white.frames), segments)[:, None]
-    halves = np.arange(white.frames)[:, None] // size % 2 == np.arange(2)[:, None, None]
-    candidates = []
+    return summarised(white, presence, masks, cepstra, times, grid), coherence
+
+
+def summarised(
+    white: NoiseWhitened, presence: Array, masks: Array, cepstra: Array, times: Array, grid: Grid
+) -> list[Candidate]:
+    """A candidate for each of the (candidate, frame, bin) masks that holds enough speech."""
+    halves = np.arange(white.frames)[:, None] // grid.frames(SEGMENT) % 2 == np.arange(2)[:, None, None]
+    levels, candidates = presence.mean(axis=1), []
+    machine = MACHINE_GAIN * pointedness(white, grid)
     for mask in masks:
         weights = mask * presence
         shares = weights.mean(axis=1) / levels
         if (seconds := float(shares.sum()) * grid.seconds) >= FEWEST_SECONDS:
-            sums = white.covariances(halves * (weights / white.power)) * (white.frames * white.size)
+            points = halves * (weights / white.power)
+            sums = white.covariances(points) * (white.frames * white.size)
+            if machine:  # or a talker's signature would change whenever it starts or stops
+                sums = less_noise(sums, points.sum(axis=1) * (white.size * machine))
             voice = Voice.of(cepstra, shares**4 * grid.seconds)  # from the frames that it has to itself
             loudness = float(shares @ levels) * grid.seconds
             moment, windows = float(times[shares.argmax()]), Counter({times[0]: round(1000 * seconds)})
-            candidates.append(Candidate(at_microphones(white, sums), windows, loudness, voice, moment))
-    return candidates, coherence
+            signatures, leads = at_microphones(white, sums), times[: len(shares)][shares > LEADING]
+            candidates.append(Candidate(signatures, windows, loudness, voice, moment, leads=leads))
+    return candidates
 
 
-def _held_out_masks(white: NoiseWhitened, presence: Array, groups: list[Array], grid: Grid) -> Array:
-    """Each group's share of each point, (group, frame, bin), judged by the bins around it alone.
+def held_out(evidence: Array, grid: Grid) -> Array:
+    """Each class's share of each point, judged by the (class, frame, bin) evidence around it alone.
 
-    Where people talk at once, every segment is a mixture, and masks take them apart. But a mask that had seen
-    its own point would also split one talker into two that differ. Held-out masks leave those halves alike.
+    Where people talk at once, masks take them apart. But a mask that had seen its own point would also split
+    one talker into two that differ. Held-out masks leave those halves alike.
     """
+    ring = band_sum(evidence, max(2 * HOLE_BINS, grid.bins(RING_HERTZ) // 2)) - band_sum(evidence, HOLE_BINS)
+    ring = np.square(ring.clip(0))
+    return ring / (ring.sum(axis=0) + 1e-9)
+
+
+def _posteriors(white: NoiseWhitened, presence: Array, groups: list[Array], grid: Grid) -> Array:
+    """(group, frame, bin), from a model that starts from each group's frames."""
     members = np.array([np.isin(np.arange(white.frames), group) for group in groups], np.float32)
     model = GuidedMixture(
         white, white.covariances(members[..., None] * (presence / white.power)), members + 0.1
@@ -97,7 +131,4 @@ def _held_out_masks(white: NoiseWhitened, presence: Array, groups: list[Array], 
     for hertz in PRIOR_HERTZ:
         model.classify(bins=grid.bins(hertz) if hertz else None)
         model.refit()
-    evidence = model.posteriors[:-1] * presence
-    ring = band_sum(evidence, max(2 * HOLE_BINS, grid.bins(RING_HERTZ) // 2)) - band_sum(evidence, HOLE_BINS)
-    ring = np.square(ring.clip(0))
-    return ring / (ring.sum(axis=0) + 1e-9)
+    return model.posteriors[:-1]

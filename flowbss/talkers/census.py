@@ -1,44 +1,49 @@
 """Finding who is in a whole recording, window by window, keeping only summaries."""
 
 from dataclasses import dataclass
-from operator import attrgetter
 
 import numpy as np
 
 from flowbss.arrays import Array, Spectra
 from flowbss.doubts import Doubt
+from flowbss.enhancement.noise_changes import steady_stretches
 from flowbss.numerics.grid import Grid
 from flowbss.talkers.band import speech_band
 from flowbss.talkers.candidates import Candidate, find_candidates
 from flowbss.talkers.count_doubts import doubts_about
-from flowbss.talkers.counting import Roster, Step
+from flowbss.talkers.counting import ODDS, Roster
 from flowbss.talkers.dropouts import dropout_doubts
+from flowbss.talkers.opening import Opening
 from flowbss.talkers.signatures import Whitening
 from flowbss.talkers.voices import cepstra
+from flowbss.transforms.stft import STFT
 
 HOP = 0.128  # seconds between the frames that are looked at; closer ones would only repeat each other
 WINDOW = 30.0  # seconds that are clustered together, against their own noise
 SHORTEST_WINDOW = 1.0
 SURE = 8.0  # log odds; a merge this sure does not wait for the end
 MOST_CANDIDATES = 40
-
-_ODDS = attrgetter("odds")
+DISTINCT, ALIKE = 0.5, 0.62  # a likeness under which the halves of a split are two people; over which, one
+MAY_BE_TWO = "{0} may be two people who talk at once. If it is, use --sources 2."
 
 
 @dataclass(frozen=True)
 class People:
+    count: int
     covariances: Array
-    """(talker, row, column, bin): each one's spatial covariance in the speech band.
-
-    It is zero for one who was asked for and not found."""
+    """(seat, row, column, bin): the spatial covariance of each place, in the speech band."""
+    owners: Array
+    """The talker at each seat. One who moves has several, and one who was asked for may have none."""
     doubts: tuple[Doubt, ...]
 
 
 class Census:
     """`add` all the spectra, and then `conclude`. `count` is the number of people, or None if unknown."""
 
-    def __init__(self, frequencies: Array, grid: Grid, count: int | None, most: int) -> None:
-        self._frequencies, self._fewest, self._most = frequencies, count or 1, count or most
+    def __init__(self, stft: STFT, rate: int, count: int | None, most: int) -> None:
+        self._frequencies, self._fewest, self._most = stft.frequencies(rate), count or 1, count or most
+        self._opening: Opening | None = Opening(stft, rate)  # until the recording proves to be long
+        grid = Grid(stft.hop / rate, rate / stft.length)
         self._stride = grid.frames(HOP)
         self._grid = Grid(grid.seconds * self._stride, grid.hertz)
         self._seen = 0
@@ -57,8 +62,11 @@ class Census:
         band = speech_band(chosen.swapaxes(1, 2), self._frequencies)
         self._held.append((band, cepstra(powers.sum(axis=0), self._frequencies).T, times))
         self._levels.append((powers.sum(axis=2), times))
+        if self._opening:
+            self._opening.add(spectra)
         size = self._grid.frames(WINDOW)
         while self._frames_held() >= 3 * size // 2:  # so that the last window is no scrap
+            self._opening = None
             self._examine(size)
 
     def _frames_held(self) -> int:
@@ -67,15 +75,18 @@ class Census:
     def _examine(self, frames: int) -> None:
         band, features, times = (np.concatenate(each, axis=-1) for each in zip(*self._held, strict=True))
         self._held = [(band[..., frames:].copy(order="K"), features[:, frames:], times[frames:])]
-        found, coherence = find_candidates(band[..., :frames], features[:, :frames].T, times, self._grid)
+        for part in steady_stretches(band[..., :frames], self._grid):
+            self._enrol(*find_candidates(band[..., part], features[:, part].T, times[part], self._grid))
+
+    def _enrol(self, found: list[Candidate], coherence: Array) -> None:
         if not found:
             return
         self._coherence = self._coherence + coherence
         roster = Roster(self._candidates + found, Whitening(self._coherence), self._grid)
-        while len(roster.candidates) > self._fewest and (step := max(roster.merges(), key=_ODDS)).odds > SURE:
+        while len(roster.candidates) > self._fewest and (step := max(roster.merges(), key=ODDS)).odds > SURE:
             roster.take(step)
         while len(roster.candidates) > MOST_CANDIDATES:
-            roster.take(_likeliest(roster))
+            roster.take(max(roster.merges() + roster.drops(), key=ODDS))
         self._candidates = roster.candidates
 
     def conclude(self) -> People | None:
@@ -85,20 +96,45 @@ class Census:
         if not self._candidates:
             return None
         roster = Roster(self._candidates, Whitening(self._coherence), self._grid)
-        dropped: list[tuple[float, Candidate]] = []
-        while len(roster.candidates) > self._fewest:
-            step = _likeliest(roster)
-            if step.odds < 0 and len(roster.candidates) <= self._most:
-                break
-            if len(step.members) == 1:
-                dropped.append((step.odds, roster.candidates[step.members[0]]))
-            roster.take(step)
-        covariances = np.array([np.moveaxis(each.halves.sum(axis=0), 0, -1) for each in roster.candidates])
-        covariances = np.pad(covariances, [(0, max(0, self._fewest - len(covariances)))] + [(0, 0)] * 3)
+        dropped = _settle(roster, self._fewest, self._most)
+        split, unsure = self._second_look(self._opening, roster) if self._opening else (None, ())
+        covariances, owners = _seats(split or roster)
+        if self._opening and split:
+            roster, dropped, covariances = split, [], self._opening.on_given_bins(covariances)
         powers, times = (np.concatenate(each, axis=-1) for each in zip(*self._levels, strict=True))
-        doubts = doubts_about(roster, dropped, self._fewest == self._most)
-        return People(covariances, dropout_doubts(powers, times, self._grid.seconds) + doubts)
+        doubts = dropout_doubts(powers, times, self._grid.seconds)
+        doubts += doubts_about(roster, dropped, self._fewest == self._most) + unsure
+        return People(max(self._fewest, len(roster.candidates)), covariances, owners, doubts)
+
+    def _second_look(self, opening: Opening, roster: Roster) -> tuple[Roster | None, tuple[Doubt, ...]]:
+        """More people than the segments showed, if those showed only one, or fewer than were asked for."""
+        wanted, given = min(max(self._fewest, 2), self._most), self._fewest == self._most
+        shown = Roster(roster.candidates, Whitening(self._coherence), self._grid)
+        _settle(shown, 1, self._most)
+        people = shown.candidates
+        if len(people) >= wanted or (people[0].moves and not given):
+            return None, ()
+        if len((split := opening.split(wanted)).candidates) < wanted:
+            return None, ()
+        if (likeness := split.likeness()) < DISTINCT or (given and len(people) == 1):
+            return split, ()
+        return None, (Doubt(MAY_BE_TWO, (0,)),) * (likeness < ALIKE and not given)
 
 
-def _likeliest(roster: Roster) -> Step:
-    return max(roster.merges() + roster.drops(), key=_ODDS)
+def _settle(roster: Roster, fewest: int, most: int) -> list[tuple[float, Candidate]]:
+    """Take the steps that are due. Gives those who were dropped, each with the log odds of that."""
+    dropped = []
+    while len(roster.candidates) > fewest:
+        step = roster.likeliest()
+        if step.odds < 0 and len(roster.candidates) <= most:
+            break
+        if len(step.members) == 1:
+            dropped.append((step.odds, roster.candidates[step.members[0]]))
+        roster.take(step)
+    return dropped
+
+
+def _seats(roster: Roster) -> tuple[Array, Array]:
+    seats = [(row, seat) for row, each in enumerate(roster.candidates) for seat in each.seats]
+    covariances = np.array([np.moveaxis(seat.halves.sum(axis=0), 0, -1) for _, seat in seats])
+    return covariances, np.array([row for row, _ in seats])

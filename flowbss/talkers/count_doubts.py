@@ -6,8 +6,15 @@ from scipy.sparse.csgraph import connected_components
 from flowbss.doubts import Doubt, listed
 from flowbss.talkers.candidates import Candidate
 from flowbss.talkers.counting import Roster
+from flowbss.talkers.moves import handovers
 
 UNSURE = 1.5  # log odds nearer to zero than this are a doubt
+UNSURE_OF_SEAT = 4.0  # the same, where one voice ends before the other begins
+MOVED = (
+    "{{0}} seems to move, and speaks from another place at about {} s. Only the voice links the places. "
+    "If they are two people, use --sources {}."
+)
+MAY_HAVE_MOVED = "{{0}} and {{1}} may be one person who moved. If they are, use --sources {}."
 LITTLE_SPEECH = 8.0  # seconds
 TOO_LITTLE = "There is too little speech to be sure of the count. If it is wrong, give it with --sources."
 
@@ -37,11 +44,27 @@ def doubts_about(roster: Roster, dropped: list[tuple[float, Candidate]], given: 
         for row, each in enumerate(roster.candidates)
         if each.unity < margin
     ]
+    doubts += _about_moves(roster, groups, given)
     if moments := sorted(each.moment for odds, each in dropped if odds < margin):
         doubts.append(Doubt(f"Somebody else may speak at about {moments[0]:.0f} s. If so, use {more}."))
     if not given and not doubts and sum(each.seconds for each in roster.candidates) < LITTLE_SPEECH:
         doubts.append(Doubt(TOO_LITTLE))
     return tuple(doubts)
+
+
+def _about_moves(roster: Roster, alike: list[tuple[int, ...]], given: bool) -> list[Doubt]:
+    """Voices are weak evidence, so every link by voice is told, and so is one that was nearly made."""
+    people, doubts = roster.candidates, []
+    for row, each in enumerate(people):
+        if each.moves:
+            moment = sorted(seat.moment for seat in each.moves)[1]
+            doubts.append(Doubt(MOVED.format(f"{moment:.0f}", len(people) + 1), (row,)))
+    for step in [] if given else roster.moves():
+        in_succession = handovers(*(people[k] for k in step.members)) == 1
+        told = any(set(step.members) <= set(rows) for rows in alike)
+        if step.odds > -(UNSURE_OF_SEAT if in_succession else UNSURE) and not told:
+            doubts.append(Doubt(MAY_HAVE_MOVED.format(len(people) - 1), step.members))
+    return doubts
 
 
 def _alike(roster: Roster, odds: float) -> list[tuple[int, ...]]:

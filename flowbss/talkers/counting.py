@@ -7,6 +7,7 @@ alike. A candidate is nobody if it is a sum of others, as an overlap is, or if i
 import math
 from dataclasses import dataclass
 from itertools import combinations
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from scipy.optimize import nnls
 from flowbss.arrays import Array
 from flowbss.numerics.grid import Grid
 from flowbss.talkers.candidates import Candidate
+from flowbss.talkers.moves import moved
 from flowbss.talkers.signatures import Whitening
 from flowbss.talkers.similarity import Profile, Similarities, similarities
 
@@ -42,10 +44,14 @@ SUBSTANTIAL = 2.5  # seconds; a scrap that is merged leaves no doubt that the re
 
 @dataclass(frozen=True)
 class Step:
-    """To merge two candidates, or to drop one."""
+    """To merge two candidates, or to drop one. A `move` merges them, but keeps their places apart."""
 
     odds: float
     members: tuple[int, ...]
+    move: bool = False
+
+
+ODDS = attrgetter("odds")
 
 
 class Roster:
@@ -61,17 +67,32 @@ class Roster:
         pairs = combinations(range(len(self.candidates)), 2)
         return [Step(self._same_person(alike, *pair), pair) for pair in pairs]
 
+    def moves(self) -> list[Step]:
+        pairs = combinations(range(len(self.candidates)), 2)
+        return [Step(moved(*(self.candidates[k] for k in pair)), pair, move=True) for pair in pairs]
+
+    def likeliest(self) -> Step:
+        """Places are settled first. Only then may voices link them."""
+        step = max(self.merges() + self.drops(), key=ODDS)
+        return step if step.odds >= 0 else max([step, *self.moves()], key=ODDS)
+
     def drops(self) -> list[Step]:
         whole = similarities(self._profiles).whole
         return [Step(self._nobody(whole, k), (k,)) for k in range(len(self.candidates))]
+
+    def likeness(self) -> float:
+        """Of the two whose directions and places are most alike. One place scores about 1 against itself."""
+        alike = similarities(self._profiles)
+        return float(((alike.direction + alike.place) / 2)[np.triu_indices(len(self.candidates), 1)].max())
 
     def take(self, step: Step) -> None:
         members = [self.candidates[k] for k in step.members]
         for k in reversed(step.members):
             del self.candidates[k], self._profiles[k]
         if len(members) == 2:
-            substantial = min(each.longest for each in members) > SUBSTANTIAL
-            self.candidates.append(members[0].merged(members[1], step.odds if substantial else math.inf))
+            odds = step.odds if min(each.longest for each in members) > SUBSTANTIAL else math.inf
+            first, second = members
+            self.candidates.append(first.with_seats_of(second) if step.move else first.merged(second, odds))
             self._profiles.append(Profile(self.candidates[-1], self._whitening, self._grid))
 
     def _same_person(self, alike: Similarities, first: int, second: int) -> float:

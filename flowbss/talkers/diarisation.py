@@ -8,10 +8,11 @@ import numpy as np
 from flowbss.arrays import Array
 from flowbss.doubts import Doubt, listed
 from flowbss.numerics.grid import Grid
-from flowbss.separation.conversation.presence import all_at_once
+from flowbss.separation.conversation.presence import all_at_once, crowded
 from flowbss.talkers.turns import find_turns
 
 LEAST_SHARE = 1e-3  # marks a pause within a turn
+SHORT = 45.0  # seconds
 ALL_AT_ONCE = (
     "People talk at once for most of this recording, so the turns are rough, and so is a count that was not "
     "given with --sources."
@@ -28,7 +29,9 @@ class Diarisation:
 def diarise(shares: Array, doubts: Sequence[Doubt], grid: Grid, pause: float) -> Diarisation:
     """From (talker, frame) shares, and the doubts about their rows. A talker with no turn comes last."""
     turns = find_turns(shares, grid, pause)
-    if all_at_once(turns):  # one who was not found among them is most likely talking too
+    if rough := turns.shape[1] < grid.frames(SHORT) and crowded(turns, grid.seconds):
+        turns = find_turns(shares, grid, pause, in_turns=False)
+    if rough or all_at_once(turns):  # one who was not found among them is most likely talking too
         turns[~turns.any(axis=1)] = turns.any(axis=0)
         doubts = [*doubts, Doubt(ALL_AT_ONCE)]
     heard = turns.any(axis=1)

@@ -8,7 +8,8 @@ from flowbss.talkers.signatures import Whitening
 
 SEGMENT = 0.256  # seconds
 LEAST_PRESENCE = 0.07  # of a segment; steady noise has about half of this
-LOUD_SHARE = 0.3  # of the presence of a window's loudest segments; fainter ones are mostly echo
+MOST_FLOOR = 0.12  # what babble can reach
+LOUD_SHARE = 0.3  # of the way from a window's floor to its loudest segments; fainter ones are mostly echo
 SEGMENTS_PER_GROUP, FEWEST_GROUPS = 6, 6
 FEWEST_SEGMENTS = 2
 
@@ -17,7 +18,9 @@ def loud_segments(presence: Array, size: int) -> Array:
     """From each frame's presence to the frames of the segments that stand out: (segment, `size`)."""
     frames = np.arange(len(presence) // size * size).reshape(-1, size)
     levels = presence[frames].mean(axis=1)
-    return frames[levels > max(LEAST_PRESENCE, LOUD_SHARE * np.quantile(levels, 0.95))]
+    floor, loudest = np.quantile(levels, [0.05, 0.95])
+    floor = min(floor, MOST_FLOOR)
+    return frames[levels > max(LEAST_PRESENCE, floor + LOUD_SHARE * (loudest - floor))]
 
 
 def group_segments(spectra: Spectra, presence: Array, segments: Array, whitening: Whitening) -> list[Array]:

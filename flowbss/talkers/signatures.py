@@ -14,6 +14,8 @@ from flowbss.numerics.matrices import identity
 
 SMOOTHING_HERTZ = 250.0  # a direction changes little over this much, and the room's reflections average out
 LOADING = 1e-4
+DIFFUSE, POINTED = 0.3, 0.5
+LEAST_KEPT = 0.02
 
 
 def smoothed(values: Array, grid: Grid, axis: int) -> Array:
@@ -27,8 +29,39 @@ def at_microphones(white: NoiseWhitened, covariances: Array) -> Array:
 
 
 def noise_coherence(white: NoiseWhitened, grid: Grid) -> Array:
-    """Smoothed, or whitening by it would print the noise's own reflections on every signature."""
-    return smoothed(at_microphones(white, identity(white.size, white.bins)[None])[0], grid, axis=0)
+    """Smoothed, or whitening by it would print the noise's own reflections on every signature.
+
+    Where nobody pauses, the lulls hold the talkers. Their directions then lie in the imaginary part, which
+    diffuse sound does not have, and that part is left out. Noise from one place, as a machine's, would make
+    all talkers look alike for being elsewhere, so the coherence of the speech is averaged in.
+    """
+    coherence = _plain_coherence(white, grid)
+    if not (share := pointedness(white, grid) / 2):
+        return coherence
+    speech = at_microphones(white, white.covariances((white.presence() / white.power)[None]))[0]
+    speech /= np.einsum("fii->f", speech).real[:, None, None].clip(1e-20)
+    return coherence + np.float32(share) * (smoothed(speech, grid, axis=0) - coherence)
+
+
+def _plain_coherence(white: NoiseWhitened, grid: Grid) -> Array:
+    coherence = smoothed(at_microphones(white, identity(white.size, white.bins)[None])[0], grid, axis=0)
+    coherence.imag *= white.steadiness
+    return coherence
+
+
+def pointedness(white: NoiseWhitened, grid: Grid) -> float:
+    """From 0 for diffuse noise to 1 for noise from one place, by the imaginary part's share."""
+    coherence = _plain_coherence(white, grid)
+    pairs = coherence[:, *np.triu_indices(coherence.shape[1], 1)]
+    share = np.linalg.norm(pairs.imag) / (np.linalg.norm(pairs) + 1e-20)
+    return float(np.interp(share, (DIFFUSE, POINTED), (0, 1)))
+
+
+def less_noise(covariances: Array, noise: Array) -> Array:
+    """Whitened (k, row, column, bin) covariances, less so much (k, bin) noise in every direction."""
+    values, vectors = np.linalg.eigh(np.moveaxis(covariances, -1, 1))
+    kept = np.maximum(values - noise[..., None], LEAST_KEPT * values)[..., None, :]
+    return np.moveaxis((vectors * kept) @ vectors.conj().swapaxes(2, 3), 1, -1).astype(np.complex64)
 
 
 class Whitening:

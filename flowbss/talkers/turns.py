@@ -14,15 +14,18 @@ MOST_CROSSTALK = 0.2  # of the others' shares; more than this is the talker's ow
 MARGIN = 2.5  # over the lower quartile of what is falsely credited to a talker
 
 
-def find_turns(shares: Array, grid: Grid, pause: float) -> Array:
-    """True in each talker's turns, (talker, frame). A gap shorter than `pause` seconds ends no turn."""
+def find_turns(shares: Array, grid: Grid, pause: float, in_turns: bool = True) -> Array:
+    """True in each talker's turns, (talker, frame). A gap shorter than `pause` seconds ends no turn.
+
+    Crosstalk is measured while others speak, which works only if people speak `in_turns`.
+    """
     shares = uniform_filter1d(shares, grid.frames(SMOOTHING) | 1, axis=1)
     total, turns = shares.sum(axis=0), np.zeros(shares.shape, bool)
     for own, turn in zip(shares, turns, strict=True):
         if not own.max(initial=0) > 0:
             continue
         usual = _usual(own[own >= shares.max(axis=0)] if (own >= shares.max(axis=0)).any() else own)
-        excess = own - _crosstalk(own, total - own, usual)
+        excess = own - _crosstalk(own, (total - own) * in_turns, usual)
         for start, stop in runs(excess > OFFSET * usual):
             turn[start:stop] = (excess[start:stop] > ONSET * usual).sum() >= grid.frames(SHORTEST)
         for start, stop in runs(~turn):

@@ -17,11 +17,13 @@ nodes:
   blend_mixture: &short {type: MultiFFT, LENGTH: 64ms, ADVANCE: 32ms}
   blend_wiener: *short
   blend_linear: *short
+  track: {type: LeakTracker}
   blend: {type: OverlapBlend}
   blended: {type: Synthesize}
 links:
-  - echo_guide -> guided.GUIDE -> linear -> cancel.SOURCES -> blend_linear -> blend.LINEAR -> blended
+  - echo_guide -> guided.GUIDE -> linear -> cancel.SOURCES -> blend_linear -> track.SOURCES -> blend.LINEAR -> blended
   - wait -> cancel.MIXTURE
   - wait -> echo_mixture -> guided.MIXTURE
   - wait -> first -> blend_mixture -> blend.MIXTURE
   - cancel -> blend_wait.UNTIL -> blend_wiener -> blend.WIENER
+  - blend_wiener -> track.GUIDE

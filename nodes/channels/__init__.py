@@ -5,7 +5,7 @@ from .channel_selector import ChannelSelector, ReferenceChannel
 from .hold_back import HoldBack
 from .multi_gain import MultiGain
 from .residual import Residual
-from .routes import Join, Route
+from .routes import Join, Route, Switch, TurnRoute
 
 __all__ = [
     "ChannelMerger",
@@ -16,4 +16,6 @@ __all__ = [
     "ReferenceChannel",
     "Residual",
     "Route",
+    "Switch",
+    "TurnRoute",
 ]

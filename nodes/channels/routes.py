@@ -1,5 +1,5 @@
-from flowbss.arrays import Array
-from flowbss.engine.formats import Format
+from flowbss.arrays import Array, Spectra
+from flowbss.engine.formats import Format, SpectrumFormat, TalkerFormat
 from flowbss.engine.node import Node
 from flowbss.engine.parameters import parameter
 from flowbss.errors import InputError, inform
@@ -27,6 +27,38 @@ class Route(Node):
         else:
             route = "demixing filters" + " that use the spare ones" * (self._channels > self.SOURCES)
         inform(f"{self.SOURCES} sources, {self._channels} microphones: {route}.")
+
+    def process(self, block: Array) -> Array:
+        return block
+
+
+class TurnRoute(Node):
+    """Send the spectra one of two ways, by whether everybody is heard alone at times.
+
+    They go to AT_ONCE if somebody talks over others and hardly ever alone. The nodes on the other way do not
+    run.
+    """
+
+    inputs = {"INPUT": SpectrumFormat, "TALKERS": TalkerFormat}
+    outputs = {"IN_TURNS": SpectrumFormat, "AT_ONCE": SpectrumFormat}
+
+    def negotiate(self, given: SpectrumFormat, talkers: TalkerFormat) -> tuple[Format | None, Format | None]:
+        return (None, given) if talkers.crowded else (given, None)
+
+    def process(self, spectra: Spectra, _: Array) -> Spectra:
+        return spectra
+
+
+class Switch(Node):
+    """Send the stream one of two ways, as a setting says. The nodes on the other way do not run."""
+
+    inputs = {"INPUT": Format}
+    outputs = {"IF_ON": Format, "IF_OFF": Format}
+
+    ENABLED: bool = parameter(True, "Which way to go.")
+
+    def negotiate(self, given: Format) -> tuple[Format | None, Format | None]:
+        return (given, None) if self.ENABLED else (None, given)
 
     def process(self, block: Array) -> Array:
         return block

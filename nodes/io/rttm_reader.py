@@ -16,12 +16,14 @@ from flowbss.engine.parameters import REQUIRED, parameter
 from flowbss.errors import InputError, inform, warn
 from flowbss.io.turn_files import Segment, read_rttm, recording_id
 from flowbss.limits import MOST_SOURCES
+from flowbss.separation.conversation.presence import crowded
 
 from ..base.frame_times import centres, even_frames
 
 STAND_IN_TALKERS = 2
 MOST_OVERRUN = 0.5  # seconds past the end that a turn may run without a warning
 MOST_LISTED = 5
+STEP, LONGEST_JUDGED = 0.1, 24 * 3600.0  # seconds, for judging whether the speakers take turns
 
 
 @dataclass(frozen=True)
@@ -62,13 +64,23 @@ class RttmReader(Node):
 
     def negotiate(self, given: SpectrumFormat) -> TalkerFormat:
         even_frames(given)
-        self._given, talkers = given, STAND_IN_TALKERS
-        if self.flowbss_recording:
-            self.files_read = [self.FILE.path]
-            self._segments = sorted(self._of_this_recording(), key=lambda each: each.start)
-            self._speakers = self._speakers_heard()
-            talkers = len(self._speakers)
-        return TalkerFormat(given.rate, talkers, given.origin, given.transform)
+        self._given = given
+        if not self.flowbss_recording:
+            return TalkerFormat(given.rate, STAND_IN_TALKERS, given.origin, given.transform)
+        self.files_read = [self.FILE.path]
+        self._segments = sorted(self._of_this_recording(), key=lambda each: each.start)
+        self._speakers = self._speakers_heard()
+        talkers = len(self._speakers)
+        return TalkerFormat(given.rate, talkers, given.origin, given.transform, crowded=self._crowded())
+
+    def _crowded(self) -> bool:
+        end = min(self.expected_duration or LONGEST_JUDGED, max(each.end for each in self._segments))
+        turns = np.zeros((len(self._speakers), math.ceil(end / STEP)), bool)
+        for each in self._segments:
+            if each.speaker in self._speakers:
+                start, stop = (round(min(time, end) / STEP) for time in (each.start, each.end))
+                turns[self._speakers.index(each.speaker), start:stop] = True
+        return crowded(turns, STEP)
 
     def _of_this_recording(self) -> list[Segment]:
         ids = list(dict.fromkeys(each.recording for each in self.FILE.segments))

@@ -2,6 +2,7 @@
 
 from .gammatone_post_filter import GammatonePostFilter
 from .leak_canceller import LeakCanceller
+from .leak_tracker import LeakTracker
 from .lone_talker import LoneTalker
 from .multichannel_wiener_filter import MultichannelWienerFilter
 from .overlap_blend import OverlapBlend
@@ -14,6 +15,7 @@ from .wiener_post_filter import WienerPostFilter
 __all__ = [
     "GammatonePostFilter",
     "LeakCanceller",
+    "LeakTracker",
     "LoneTalker",
     "MultichannelWienerFilter",
     "OverlapBlend",

@@ -17,7 +17,13 @@ class TalkerWienerFilter(MultichannelWienerFilter):
     """
 
     ITERATIONS: int = parameter(
-        2, "Rounds of fitting the model; at least 8 where nobody takes turns.", least=0, most=1000
+        2, "Rounds of fitting the model; at least 8 for a crowd that takes no turns.", least=0, most=1000
+    )
+    NOISE_REDUCTION: float = parameter(
+        1, "Less distorts the voices less, and more leaves less noise in them.", least=0, most=100
+    )
+    BLEND: bool = parameter(
+        False, "Average GUIDE in where a talker is near the noise. It suits a guide from shorter frames."
     )
     SEPARATION_TIME_LENGTH: Seconds = parameter(
         30.0, "The window; nobody should change seats in it.", unit="s"
@@ -30,4 +36,4 @@ class TalkerWienerFilter(MultichannelWienerFilter):
     def solver(self) -> Callable[[Spectra, Spectra], Spectra]:
         from flowbss.separation.conversation.noise_wiener import NoiseWienerFilter
 
-        return NoiseWienerFilter(self._grid, self.ITERATIONS).separate
+        return NoiseWienerFilter(self._grid, self.ITERATIONS, self.NOISE_REDUCTION, self.BLEND).separate

@@ -7,6 +7,7 @@ from .permutation_solver import PermutationSolver
 from .sample_ica import FastICA, InfomaxICA
 from .source_separation import SourceSeparation
 from .spatial_clustering import SpatialClustering
+from .talker_clustering import TalkerClustering
 from .talker_masks import TalkerMasks
 
 __all__ = [
@@ -19,5 +20,6 @@ __all__ = [
     "PermutationSolver",
     "SourceSeparation",
     "SpatialClustering",
+    "TalkerClustering",
     "TalkerMasks",
 ]

@@ -9,7 +9,7 @@ from flowbss.engine.parameters import parameter
 from flowbss.numerics.windows import Windows
 from flowbss.screening.diagnosis import require_channels
 
-from ..base.frame_times import even_frames
+from ..base.frame_times import grid_of
 from ..base.memory import require_matrix_room
 from ..base.windowed import Windowed
 
@@ -19,7 +19,7 @@ class TalkerMasks(Survey, Windowed):
 
     This is the cACGMM of guided source separation (Boeddeker et al., 2018). There may be more talkers than
     channels. It first surveys the recording for where each one speaks alone. A talker is silent outside their
-    turns, unless nobody takes turns: such a window is clustered blindly, as by SpatialClustering.
+    turns.
     """
 
     inputs = {"INPUT": SpectrumFormat, "TALKERS": TalkerFormat}
@@ -31,7 +31,7 @@ class TalkerMasks(Survey, Windowed):
 
     def negotiate(self, given: SpectrumFormat, talkers: TalkerFormat) -> SpectrumFormat:
         require_channels(given.channels, 2, given.origin)
-        self._stft, self._talkers = even_frames(given), talkers.channels
+        self._grid, self._talkers = grid_of(given), talkers.channels
         self.plan(given.with_channels(given.channels + talkers.channels), "SEPARATION_TIME_LENGTH", copies=3)
         require_matrix_room(given, talkers.channels)
         return given.with_channels(talkers.channels)
@@ -39,7 +39,7 @@ class TalkerMasks(Survey, Windowed):
     def begin_survey(self) -> None:
         from flowbss.separation.conversation.turn_masks import TurnMasks
 
-        self._masks = TurnMasks(self._stft, self._given.rate, self._talkers)
+        self._masks = TurnMasks(self._grid, self._talkers)
         self._previews = Windows(self._preview, self._size, overlap=1)
 
     def _preview(self, spectra: Spectra, shares: Array) -> Array:

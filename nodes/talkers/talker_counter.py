@@ -12,7 +12,7 @@ from flowbss.limits import MOST_SOURCES
 from flowbss.screening.diagnosis import require_channels, require_length
 from flowbss.talkers.band import require_speech_band, speech_band
 
-from ..base.frame_times import grid_of
+from ..base.frame_times import even_frames, grid_of
 from ..base.windowed import Windowed
 
 if TYPE_CHECKING:
@@ -52,18 +52,18 @@ class TalkerCounter(Survey, Windowed):
 
     def negotiate(self, given: SpectrumFormat) -> TalkerFormat:
         require_channels(given.channels, 2, given.origin)
-        self._grid, self._frequencies = grid_of(given), given.frequencies
+        self._stft, self._grid, self._frequencies = even_frames(given), grid_of(given), given.frequencies
         require_speech_band(self._frequencies)
         self.plan(given, "PERIOD")
         if self._people is None:
             return TalkerFormat(given.rate, self.SOURCES or 1, given.origin, given.transform)
-        count, doubts = len(self._people.covariances), self._people.doubts
+        count, doubts = self._people.count, self._people.doubts
         return TalkerFormat(given.rate, count, given.origin, given.transform, doubts)
 
     def begin_survey(self) -> None:
         from flowbss.talkers.census import Census
 
-        self._census = Census(self._frequencies, self._grid, int(self.SOURCES) or None, MOST_SOURCES)
+        self._census = Census(self._stft, self._given.rate, int(self.SOURCES) or None, MOST_SOURCES)
 
     def survey(self, spectra: Spectra) -> None:
         self._census.add(spectra)
@@ -85,7 +85,7 @@ class TalkerCounter(Survey, Windowed):
         from flowbss.talkers.activity import talker_shares
 
         assert self._people is not None
-        return partial(talker_shares, covariances=self._people.covariances, grid=self._grid)
+        return partial(talker_shares, people=self._people, grid=self._grid)
 
     def process(self, *blocks: Array) -> Array | None:
         return super().process(speech_band(blocks[0], self._frequencies))

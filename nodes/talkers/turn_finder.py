@@ -7,6 +7,7 @@ from flowbss.arrays import Array, Spectra
 from flowbss.engine.formats import SpectrumFormat, TalkerFormat
 from flowbss.engine.node import Survey
 from flowbss.engine.parameters import parameter
+from flowbss.separation.conversation.presence import crowded
 
 from ..base.frame_times import grid_of
 
@@ -31,7 +32,10 @@ class TurnFinder(Survey):
 
     def negotiate(self, given: SpectrumFormat, shares: TalkerFormat) -> TalkerFormat:
         self._grid, self._shares = grid_of(given), shares
-        return shares if self._found is None else replace(shares, doubts=self._found.doubts)
+        if self._found is None:
+            return shares
+        turns = self._found.talkers > 0
+        return replace(shares, doubts=self._found.doubts, crowded=crowded(turns, self._grid.seconds))
 
     def begin_survey(self) -> None:
         self._blocks: list[Array] = []

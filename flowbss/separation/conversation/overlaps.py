@@ -9,7 +9,8 @@ import numpy as np
 from flowbss.arrays import Array, Spectra
 from flowbss.numerics.smoothing import band_sum, neighbour_sum
 
-HALVES = 100.0, 3000.0  # ratios to the noise; at each, half of the linear estimate's weight comes in
+HALVES = 30.0, 300.0  # ratios to the noise; at each, half of the linear estimate's weight comes in
+MOST_WEIGHT = 0.6  # the two estimates err in different ways, so their mean beats either
 MOST_RIVALRY = 3.0  # the others count for no more than this many times the talker's own power
 
 
@@ -22,7 +23,7 @@ def blended(microphone: Spectra, wiener: Spectra, linear: Spectra, half_width: i
     own = neighbour_sum(levels[:-1]) / 4
     noise = band_sum(levels[-1], half_width).clip(0) / (2 * half_width + 1)
     rivalry = np.minimum((own.sum(axis=0) - own).clip(0), MOST_RIVALRY * own)
-    weights = np.mean([rivalry / (rivalry + ratio * noise + 1e-12) for ratio in HALVES], axis=0)
+    weights = MOST_WEIGHT * np.mean([rivalry / (rivalry + ratio * noise + 1e-12) for ratio in HALVES], axis=0)
     return wiener + (linear - wiener) * weights.astype(np.float32).swapaxes(1, 2)
 
 

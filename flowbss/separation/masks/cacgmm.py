@@ -23,14 +23,26 @@ LEAST_PRIOR = 1e-3
 
 
 class CACGMM:
-    """The mixture models of all bins of one window, fitted by EM. `posteriors` are (source, frame, bin)."""
+    """The mixture models of all bins of one window, fitted by EM. `posteriors` are (source, frame, bin).
 
-    def __init__(self, mixture: Spectra, sources: int) -> None:
+    With a (frame, bin) `presence`, each point counts by that much, so that noise forms no cluster.
+    """
+
+    def __init__(self, mixture: Spectra, sources: int, presence: Array | None = None) -> None:
         self._demixer, self._total = whitened(mixture)
+        self._presence = presence
         self.bin_weights = self._demixer.bin_weights
         start = np.random.default_rng(0).dirichlet(np.ones(sources), len(self._total)).T.astype(np.float32)
         self.posteriors = np.repeat(start[:, :, None], self._demixer.bins, axis=2)
         self.restart(self.posteriors)
+
+    @property
+    def evidence(self) -> Array:
+        """The posteriors, each by as much as its point counts."""
+        return self._counted(self.posteriors)
+
+    def _counted(self, values: Array) -> Array:
+        return values if self._presence is None else values * self._presence
 
     def restart(self, guess: Array) -> None:
         """Have the next M step fit the spatial covariances to `guess`, which stands in for the posteriors.
@@ -41,7 +53,7 @@ class CACGMM:
 
     def iterate(self, priors: Array) -> None:
         """One round of EM. `priors` need not sum to one."""
-        covariances = normalised(self._demixer.covariances(self._weights))
+        covariances = normalised(self._demixer.covariances(self._counted(self._weights)))
         priors = np.ascontiguousarray(np.broadcast_to(priors, self.posteriors.shape), np.float32)
         self._demixer.each_block(full_rank.cacgmm_e_step, covariances, priors, self.posteriors, self._weights)
 
@@ -51,20 +63,21 @@ class CACGMM:
         )
 
 
-def cluster_masks(mixture: Spectra, sources: int, frequencies: Array) -> Array:
+def cluster_masks(mixture: Spectra, sources: int, frequencies: Array, presence: Array | None = None) -> Array:
     """Soft masks (source, frame, bin) for a (channel, bin, frame) mixture, aligned across the bins."""
-    model = CACGMM(mixture, sources)
+    model = CACGMM(mixture, sources, presence)
+    usual = 1 if presence is None else presence.mean(axis=0)
     for _ in range(PER_BIN_ITERATIONS):
-        model.iterate(model.posteriors.mean(axis=1, keepdims=True) + LEAST_PRIOR)
-    model.reorder(global_order(np.sqrt(model.posteriors).swapaxes(1, 2), frequencies))
+        model.iterate(model.evidence.mean(axis=1, keepdims=True) / usual + LEAST_PRIOR)
+    model.reorder(global_order(np.sqrt(model.evidence).swapaxes(1, 2), frequencies))
     aligner = DelayAligner(by_frame(mixture)[:MOST_COMPONENTS], frequencies, model.bin_weights)
     for stage, half_width in enumerate(PRIOR_HALF_WIDTHS):
-        model.reorder(aligner.order(model.posteriors))
+        model.reorder(aligner.order(model.evidence))
         bins = max(1, round(half_width / np.diff(frequencies).mean()))
         if stage == len(PRIOR_HALF_WIDTHS) - 1:  # any sooner, a band in the wrong order could stay so
-            model.restart(_smoothed_priors(model.posteriors, bins) ** 2)
+            model.restart(_smoothed_priors(model.evidence, bins) ** 2)
         for _ in range(PRIORS):
-            priors = _smoothed_priors(model.posteriors, bins)
+            priors = _smoothed_priors(model.evidence, bins)
             for _ in range(ITERATIONS):
                 model.iterate(priors)
     return model.posteriors

@@ -80,7 +80,9 @@ def test_a_silent_talker_is_remembered_and_one_who_moves_is_followed():
     assert min(each[[0, 1], order].min() for each in ratios) > 8
 
 
-@pytest.mark.parametrize("graph", [name for name in shipped_graphs() if name not in ("isolate", "gss")])
+@pytest.mark.parametrize(
+    "graph", [name for name in shipped_graphs() if name not in ("isolate", "gss", "mvdr")]
+)
 @pytest.mark.filterwarnings("ignore::flowbss.FlowbssWarning")
 def test_every_shipped_graph_but_those_that_survey_takes_a_device(graph, monkeypatch):
     monkeypatch.setattr(PushedReader, "pace", "device")

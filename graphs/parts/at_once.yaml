@@ -1,0 +1,29 @@
+version: 1
+description: For people who take no turns. Cluster the sound blindly without its echo, and let that guide demixing filters.
+inputs:
+  MIXTURE: wait.INPUT
+  MASKED: rough  # spectra
+outputs: {OUTPUT: better}
+nodes:
+  rough: {type: Synthesize}
+  wait: {type: HoldBack}
+
+  wet: {type: MultiFFT, LENGTH: 64ms, ADVANCE: 16ms, WINDOW: HANNING}
+  blur: {type: WPE, TAPS: 8, ITERATIONS: 2}
+  dry: {type: Synthesize}
+
+  dry_mixture: &short {type: MultiFFT, LENGTH: 128ms, ADVANCE: 32ms, WINDOW: HANNING}
+  rough_guide: *short
+  cluster: {type: TalkerClustering}
+  clustered: {type: Synthesize}
+
+  demix_wait: {type: HoldBack}
+  demix_mixture: &long {type: MultiFFT, LENGTH: 768ms, ADVANCE: 256ms, WINDOW: HAMMING, MAX_SHARE: 0.16}
+  demix_guide: *long
+  demix: {type: GuidedSeparation, SKIP_SILENT: true, SEPARATION_TIME_LENGTH: 30}
+  better: {type: Synthesize}
+links:
+  - rough -> wait.UNTIL -> wet -> blur -> dry -> dry_mixture -> cluster.MIXTURE
+  - rough -> rough_guide -> cluster.GUIDE -> clustered -> demix_guide -> demix.GUIDE -> better
+  - clustered -> demix_wait.UNTIL -> demix_mixture -> demix.MIXTURE
+  - wait -> demix_wait.INPUT

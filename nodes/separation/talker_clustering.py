@@ -1,0 +1,40 @@
+from collections.abc import Callable
+from functools import partial
+
+from flowbss.arrays import Spectra
+from flowbss.engine.formats import SpectrumFormat
+from flowbss.engine.length import Seconds
+from flowbss.engine.parameters import parameter
+from flowbss.screening.diagnosis import require_channels
+
+from ..base.frame_times import grid_of
+from ..base.memory import require_matrix_room
+from ..base.windowed import Windowed
+
+
+class TalkerClustering(Windowed):
+    """Mask out the talkers anew in each window in which they take no turns, by clustering it blindly.
+
+    It is SpatialClustering with a class for the noise, and with the lowest harmonics assigned by the higher
+    ones. GUIDE gives the talkers' order, and is passed on in the other windows. It is made for frames of
+    128 ms.
+    """
+
+    inputs = {"MIXTURE": SpectrumFormat, "GUIDE": SpectrumFormat}
+    outputs = {"OUTPUT": SpectrumFormat}
+
+    SEPARATION_TIME_LENGTH: Seconds = parameter(30.0, "The window that is clustered at once.", unit="s")
+
+    def negotiate(self, mixture: SpectrumFormat, guide: SpectrumFormat) -> SpectrumFormat:
+        require_channels(mixture.channels, 2, mixture.origin)
+        self._grid = grid_of(mixture)
+        self.plan(
+            mixture.with_channels(mixture.channels + guide.channels), "SEPARATION_TIME_LENGTH", copies=4
+        )
+        require_matrix_room(mixture, guide.channels)
+        return guide
+
+    def solver(self) -> Callable[[Spectra, Spectra], Spectra]:
+        from flowbss.separation.conversation.blind_masks import reclustered
+
+        return partial(reclustered, grid=self._grid)
