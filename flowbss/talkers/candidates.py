@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from scipy.ndimage import uniform_filter
 
 from flowbss.arrays import Array, Spectra
 from flowbss.enhancement.noise import NoiseWhitened
@@ -19,6 +20,7 @@ PRIOR_HERTZ = (None, None, 250.0, 250.0, 250.0, 250.0)  # for each round of EM; 
 RING_HERTZ, HOLE_BINS = 200.0, 2  # the neighbours that vouch for a point, less those that its window leaks to
 FEWEST_SECONDS = 0.25
 MACHINE_GAIN = 2.5  # the noise that a signature holds, against the noise's lulls
+PEAK_HERTZ, AROUND_HERTZ, AROUND_SECONDS = 50.0, 300.0, 0.6
 LEADING = 0.5  # of a frame
 
 
@@ -39,8 +41,15 @@ class Candidate:
     """The log odds that it is one person."""
     leads: Array = field(default_factory=lambda: np.empty(0))
     """The times of the frames that are mostly its."""
+    peaks: float = math.inf
+    """Its `contrast`, summed like `presence`."""
     moves: tuple["Candidate", ...] = ()
     """The candidates that it was joined from, if only the voice links them."""
+
+    @property
+    def contrast(self) -> float:
+        """How far its levels lie from those around them, in dB. Speech has 4 or 5, and traffic under 3."""
+        return self.peaks / self.presence
 
     @property
     def seats(self) -> tuple["Candidate", ...]:
@@ -64,6 +73,7 @@ class Candidate:
             min(self.moment, other.moment),
             min(self.unity, other.unity, odds),
             np.append(self.leads, other.leads),
+            self.peaks + other.peaks,
             self.moves + other.moves,
         )
 
@@ -95,6 +105,7 @@ def summarised(
     halves = np.arange(white.frames)[:, None] // grid.frames(SEGMENT) % 2 == np.arange(2)[:, None, None]
     levels, candidates = presence.mean(axis=1), []
     machine = MACHINE_GAIN * pointedness(white, grid)
+    contrasts = _contrasts(white.power, grid)
     for mask in masks:
         weights = mask * presence
         shares = weights.mean(axis=1) / levels
@@ -107,8 +118,17 @@ def summarised(
             loudness = float(shares @ levels) * grid.seconds
             moment, windows = float(times[shares.argmax()]), Counter({times[0]: round(1000 * seconds)})
             signatures, leads = at_microphones(white, sums), times[: len(shares)][shares > LEADING]
-            candidates.append(Candidate(signatures, windows, loudness, voice, moment, leads=leads))
+            peaks = loudness * float((weights * contrasts).sum() / weights.sum())
+            candidates.append(Candidate(signatures, windows, loudness, voice, moment, math.inf, leads, peaks))
     return candidates
+
+
+def _contrasts(power: Array, grid: Grid) -> Array:
+    """How far each (frame, bin) lies from the level around it, in dB, as syllables and harmonics do."""
+    levels = 10 * np.log10(
+        uniform_filter(power, (grid.frames(SEGMENT / 2), grid.bins(PEAK_HERTZ))).clip(1e-6)
+    )
+    return np.abs(levels - uniform_filter(levels, (grid.frames(AROUND_SECONDS) | 1, grid.bins(AROUND_HERTZ))))
 
 
 def held_out(evidence: Array, grid: Grid) -> Array:

@@ -1,5 +1,6 @@
 """Finding who is in a whole recording, window by window, keeping only summaries."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,7 +24,7 @@ WINDOW = 30.0  # seconds that are clustered together, against their own noise
 SHORTEST_WINDOW = 1.0
 SURE = 8.0  # log odds; a merge this sure does not wait for the end
 MOST_CANDIDATES = 40
-DISTINCT, ALIKE = 0.5, 0.62  # a likeness under which the halves of a split are two people; over which, one
+DISTINCT, ALIKE = 0.54, 0.66  # a likeness under which the halves of a split are two people; over which, one
 MAY_BE_TWO = "{0} may be two people who talk at once. If it is, use --sources 2."
 
 
@@ -116,7 +117,8 @@ class Census:
             return None, ()
         if len((split := opening.split(wanted)).candidates) < wanted:
             return None, ()
-        if (likeness := split.likeness()) < DISTINCT or (given and len(people) == 1):
+        likeness = split.likeness() if max(step.odds for step in split.drops()) < 0 else math.inf
+        if likeness < DISTINCT or (given and len(people) == 1):
             return split, ()
         return None, (Doubt(MAY_BE_TWO, (0,)),) * (likeness < ALIKE and not given)
 

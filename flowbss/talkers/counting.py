@@ -1,7 +1,8 @@
 """Counting the talkers: candidates are merged or dropped, likeliest first, while the evidence is for it.
 
 Evidence is in log odds. Two candidates are one person if they lie in one direction, share a place, and sound
-alike. A candidate is nobody if it is a sum of others, as an overlap is, or if it is too brief or too faint.
+alike. A candidate is nobody if it is a sum of others, as an overlap is, or if it is too brief, too faint
+or too even for speech.
 """
 
 import math
@@ -38,6 +39,9 @@ SECOND_PARENT = Evidence(0.03, 60)  # how much more that is than the nearest one
 BRIEF = Evidence(-math.log(0.5), 4)  # of −log seconds, in the window that has most
 LEFT_OVER = Evidence(0, 9)  # of the explained share: the less a candidate adds, the longer it must be
 FAINT = Evidence(-math.log(0.35), 6)  # of −log presence, against the usual
+EVEN = Evidence(-3.1, 4)  # of −contrast
+LEAST_CONTRAST = 0.75  # of the greatest; loud noise lowers everybody's
+ECHO_CONTRAST, ECHO_LIKENESS = 0.85, 0.8
 
 SUBSTANTIAL = 2.5  # seconds; a scrap that is merged leaves no doubt that the rest is one person
 
@@ -81,9 +85,13 @@ class Roster:
         return [Step(self._nobody(whole, k), (k,)) for k in range(len(self.candidates))]
 
     def likeness(self) -> float:
-        """Of the two whose directions and places are most alike. One place scores about 1 against itself."""
-        alike = similarities(self._profiles)
-        return float(((alike.direction + alike.place) / 2)[np.triu_indices(len(self.candidates), 1)].max())
+        """Of the two whose directions and places are most alike. One place scores about 1 against itself.
+
+        It is raised if one has less contrast than the others, as a talker's echo or a noise has.
+        """
+        alike, contrasts = similarities(self._profiles), [each.contrast for each in self.candidates]
+        spatial = ((alike.direction + alike.place) / 2)[np.triu_indices(len(contrasts), 1)].max()
+        return float(spatial + ECHO_LIKENESS * (ECHO_CONTRAST - min(contrasts) / max(contrasts)))
 
     def take(self, step: Step) -> None:
         members = [self.candidates[k] for k in step.members]
@@ -109,10 +117,12 @@ class Roster:
         own, by_all = self.candidates[candidate], _explained(correlations, candidate)
         by_one = np.delete(correlations[candidate], candidate).max(initial=0) ** 2
         usual = sum(each.presence for each in self.candidates) / sum(each.seconds for each in self.candidates)
+        liveliest = max(each.contrast for each in self.candidates)
         return max(
             min(EXPLAINED(by_all), SECOND_PARENT(by_all - by_one)),
             BRIEF(-math.log(own.longest)) + LEFT_OVER(by_all),
             FAINT(-math.log(own.presence / own.seconds / usual)),
+            EVEN(-own.contrast * max(1, -EVEN.neutral / (LEAST_CONTRAST * liveliest))),
         )
 
 

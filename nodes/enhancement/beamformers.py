@@ -29,7 +29,7 @@ class _Beamformer(Windowed):
 
 
 class MVDR(_Beamformer):
-    """Steer a minimum variance distortionless response beamformer at each source (Souden et al., 2010).
+    """Steer a minimum variance distortionless response beamformer at each source.
 
     GUIDE is the first channel under each source's mask, as TalkerMasks gives it. The masks give the spatial
     covariances, so no microphone positions are needed. A source comes out as the first microphone heard it.
@@ -46,7 +46,7 @@ class MVDR(_Beamformer):
 
 
 class GEV(_Beamformer):
-    """Steer a generalised eigenvalue (maximum SNR) beamformer at each source (Warsitz and Haeb-Umbach, 2007).
+    """Steer a generalised eigenvalue (maximum SNR) beamformer at each source.
 
     GUIDE is as for MVDR. Blind analytic normalisation keeps the source's timbre.
     """

@@ -11,7 +11,7 @@ from ..base.windowed import Windowed
 
 
 class WPE(Windowed):
-    """Take the late reverberation out of every channel, by weighted prediction error (Nakatani et al., 2010).
+    """Take the late reverberation out of every channel, by weighted prediction error.
 
     The filter is linear and keeps the differences between the channels, so a separation can follow it. It is
     made for frames of 32 to 64 ms that advance by a quarter.
