@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Callable
+from copy import copy
 from functools import partial
+from typing import Self
 
 import numpy as np
 
@@ -40,6 +42,13 @@ class WhitenedSpectra:
         self.each_block(spatial.transform, self.whitening)
         self.bin_weights = bin_weights(level).astype(np.float32)
         """Each bin's weight in a mean over bins."""
+
+    def part(self, span: slice) -> Self:
+        """A copy of these frames alone, with the same whitening."""
+        part, packed = copy(self), self._packed[:, :, span]
+        part._packed, part.frames = aligned(packed.shape), packed.shape[2]
+        part._packed[:] = packed
+        return part
 
     def each_block(self, kernel: Callable[..., None], *arguments: object) -> None:
         """Have the threads run `kernel(packed, *arguments, first, last)` over all the blocks."""

@@ -1,9 +1,9 @@
 version: 1
-description: For people who take no turns. Cluster the sound blindly without its echo, and let that guide demixing filters.
+description: For people who take no turns. Cluster the sound blindly without its echo, and let that guide long linear filters.
 inputs:
   MIXTURE: wait.INPUT
   MASKED: rough  # spectra
-outputs: {OUTPUT: better}
+outputs: {OUTPUT: leaks}
 nodes:
   rough: {type: Synthesize}
   wait: {type: HoldBack}
@@ -20,10 +20,12 @@ nodes:
   demix_wait: {type: HoldBack}
   demix_mixture: &long {type: MultiFFT, LENGTH: 768ms, ADVANCE: 256ms, WINDOW: HAMMING, MAX_SHARE: 0.16}
   demix_guide: *long
-  demix: {type: GuidedSeparation, SKIP_SILENT: true, SEPARATION_TIME_LENGTH: 30}
+  demix: {type: GuidedSeparation, FLOOR: 0.001, SKIP_SILENT: true, SEPARATION_TIME_LENGTH: 30}
   better: {type: Synthesize}
+  leaks: {type: LeakCanceller, SKIP_SILENT: true, SEPARATION_TIME_LENGTH: 30}
 links:
   - rough -> wait.UNTIL -> wet -> blur -> dry -> dry_mixture -> cluster.MIXTURE
   - rough -> rough_guide -> cluster.GUIDE -> clustered -> demix_guide -> demix.GUIDE -> better
   - clustered -> demix_wait.UNTIL -> demix_mixture -> demix.MIXTURE
-  - wait -> demix_wait.INPUT
+  - wait -> demix_wait.INPUT -> leaks.MIXTURE
+  - better -> leaks.SOURCES

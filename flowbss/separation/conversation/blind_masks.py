@@ -9,8 +9,8 @@ from flowbss.numerics.grid import Grid
 from flowbss.numerics.spectra import powers
 from flowbss.separation.conversation.presence import SUSPECT_COMPANY, all_at_once, sounding
 from flowbss.separation.masks.cacgmm import cluster_masks
-from flowbss.separation.masks.guided_cacgmm import GuidedMixture
 from flowbss.separation.masks.harmonics import with_low_harmonics
+from flowbss.separation.masks.sliding_cacgmm import SlidingMixture
 
 PRIOR_SECONDS = 0.1
 PRIOR_HERTZ = (1000.0, 1000.0, 500.0, 500.0, 250.0, 250.0, 66.0, 66.0)  # a prior's neighbours, by round
@@ -22,12 +22,9 @@ def blind_masks(mixture: Spectra, talkers: int, grid: Grid) -> Array:
     presence = white.presence()
     masks = cluster_masks(mixture, talkers, grid.hertz * np.arange(white.bins), white.prominence())
     masks = with_low_harmonics(masks, presence, white.power / white.size, grid)
-    covariances = white.covariances(np.square(masks) * (presence / white.power))
-    model = GuidedMixture(white, covariances, np.ones(masks.shape[:2]), white.steadiness)
-    model.posteriors[:-1], model.posteriors[-1] = masks * presence, 1 - presence
+    model = SlidingMixture(white, masks, grid)
     for hertz in PRIOR_HERTZ:
-        model.classify(grid.frames(PRIOR_SECONDS), grid.bins(hertz))
-        model.refit()
+        model.iterate(grid.frames(PRIOR_SECONDS), grid.bins(hertz))
     return model.posteriors[:-1]
 
 

@@ -13,6 +13,7 @@ from flowbss.arrays import Array
 from flowbss.numerics.grid import Grid
 
 LOW_HERTZ, HIGH_HERTZ = 400.0, (350.0, 2000.0)
+LOWEST_PITCH = 85.0  # Hz
 ENVELOPE_HERTZ = 250.0
 LEAST_COMB = 0.1  # of the mean
 TRUSTED = 0.5  # a correlation with the harmonics' shares from which a bin's masks are kept whole
@@ -37,6 +38,7 @@ def with_low_harmonics(masks: Array, presence: Array, power: Array, grid: Grid) 
     lengths = np.sqrt(product(shares, shares) * product(found, found)) + 1e-20
     correlation = uniform_filter1d(product(shares, found), 3) / uniform_filter1d(lengths, 3).clip(1e-20)
     doubt = (1 - correlation / TRUSTED).clip(0, 1)
+    doubt[: round(LOWEST_PITCH / grid.hertz)] = 0
     return np.concatenate([found + doubt * (shares - found), masks[..., low:]], axis=2)
 
 
