@@ -14,6 +14,7 @@ QUIET_SHARE = 1 / 8
 SMOOTHING_SECONDS, SMOOTHING_HERTZ = 0.2, 250.0  # so that a lull is picked, and not a chance dip of the noise
 FAINTEST = 1e-5  # of the mixture, in every direction; float32 cannot follow a greater range
 STEADY_DEPTH = 3.0  # dB that steady noise may dip below its lulls; each further one lowers its share by 5 dB
+HUM_SECONDS, LEAST_HUM_SECONDS, HUM_DEPTH = 0.8, 4.0, 4.0  # over such spans, a hum varies by less, in dB
 LEAST_RISE = 6.0  # dB above the lulls; steady noise stays under this
 LEAST_STEADINESS = 1e-3
 FEWEST_FILLED = 0.1  # of the bins
@@ -60,6 +61,15 @@ class NoiseWhitened(WhitenedSpectra):
     def presence(self) -> Array:
         """(frame, bin): near 0 for noise, and near 1 for what is far louder."""
         return np.square(self.power / (self.power + HALF_PRESENCE * self.size))
+
+    def steadiness_by_bin(self, grid: Grid) -> Array:
+        """`steadiness`, raised in the bins whose level hardly changes, as a hum's does under speech."""
+        if self.steadiness == 1 or self.frames < grid.frames(LEAST_HUM_SECONDS):
+            return np.full(self.bins, self.steadiness, np.float32)
+        smooth = uniform_filter(self.power, (grid.frames(HUM_SECONDS), 1)).clip(1e-9)
+        low, usual = 10 * np.log10(np.quantile(smooth, [0.1, 0.6], axis=0))
+        steady = 10 ** (np.minimum(0, HUM_DEPTH - (usual - low)) / 2)
+        return np.maximum(self.steadiness, steady).astype(np.float32)
 
     def prominence(self) -> Array:
         """A presence for blind methods, which have no turns to tell them where the noise is.

@@ -74,7 +74,7 @@ class Candidate:
             min(self.unity, other.unity, odds),
             np.append(self.leads, other.leads),
             self.peaks + other.peaks,
-            self.moves + other.moves,
+            self.seats + other.seats if self.moves or other.moves else (),
         )
 
     def with_seats_of(self, other: "Candidate") -> "Candidate":

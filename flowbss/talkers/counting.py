@@ -41,7 +41,8 @@ LEFT_OVER = Evidence(0, 9)  # of the explained share: the less a candidate adds,
 FAINT = Evidence(-math.log(0.35), 6)  # of −log presence, against the usual
 EVEN = Evidence(-3.1, 4)  # of −contrast
 LEAST_CONTRAST = 0.75  # of the greatest; loud noise lowers everybody's
-ECHO_CONTRAST, ECHO_LIKENESS = 0.85, 0.8
+PEOPLE_CONTRAST = 0.85  # the usual ratio of two people's contrasts
+ECHO_LIKENESS = 0.8  # the likeness that is added for each unit by which the ratio is lower
 
 SUBSTANTIAL = 2.5  # seconds; a scrap that is merged leaves no doubt that the rest is one person
 
@@ -91,7 +92,7 @@ class Roster:
         """
         alike, contrasts = similarities(self._profiles), [each.contrast for each in self.candidates]
         spatial = ((alike.direction + alike.place) / 2)[np.triu_indices(len(contrasts), 1)].max()
-        return float(spatial + ECHO_LIKENESS * (ECHO_CONTRAST - min(contrasts) / max(contrasts)))
+        return float(spatial + ECHO_LIKENESS * (PEOPLE_CONTRAST - min(contrasts) / max(contrasts)))
 
     def take(self, step: Step) -> None:
         members = [self.candidates[k] for k in step.members]

@@ -12,8 +12,8 @@ from .multichannel_wiener_filter import MultichannelWienerFilter
 class TalkerWienerFilter(MultichannelWienerFilter):
     """A multichannel Wiener filter that also models the steady noise, and leaves it out of the talkers.
 
-    It learns the noise in each window's lulls, and remembers each talker's place from window to window. A
-    talker stays silent in the frames in which their guide is.
+    It learns the noise in each window's lulls, and anew where it changes. It remembers each talker's place
+    from window to window. A talker stays silent in the frames in which their guide is.
     """
 
     ITERATIONS: int = parameter(
@@ -26,7 +26,7 @@ class TalkerWienerFilter(MultichannelWienerFilter):
         False, "Average GUIDE in where a talker is near the noise. It suits a guide from shorter frames."
     )
     SEPARATION_TIME_LENGTH: Seconds = parameter(
-        30.0, "The window; nobody should change seats in it.", unit="s"
+        30.0, "The window: how often the talkers' places are renewed.", unit="s"
     )
 
     def negotiate(self, mixture: SpectrumFormat, guide: SpectrumFormat) -> SpectrumFormat:

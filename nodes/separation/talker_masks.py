@@ -26,7 +26,7 @@ class TalkerMasks(Survey, Windowed):
     outputs = {"OUTPUT": SpectrumFormat}
 
     SEPARATION_TIME_LENGTH: Seconds = parameter(
-        30.0, "The window; nobody should change seats in it.", unit="s"
+        30.0, "The window: how often the talkers' places are renewed.", unit="s"
     )
 
     def negotiate(self, given: SpectrumFormat, talkers: TalkerFormat) -> SpectrumFormat:

@@ -38,8 +38,8 @@ class Count(int):
 class TalkerCounter(Survey, Windowed):
     """Find the people in a whole recording, and give each one's share of every frame.
 
-    It tells them apart by where their sound comes from, and by their voices. A share is seldom exactly 0, so
-    put a TurnFinder after it. It is made for frames of 256 ms.
+    It tells them apart by where their sound comes from, and by their voices, which may link the places of one
+    who moves. A share is seldom exactly 0, so put a TurnFinder after it. It is made for frames of 256 ms.
     """
 
     inputs = {"INPUT": SpectrumFormat}

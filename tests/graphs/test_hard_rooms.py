@@ -44,6 +44,12 @@ def test_two_people_who_never_pause_are_found_and_separated_in_noise():
     assert gain(talkers.T, found, noisy) > gain(talkers.T, flowbss.separate(noisy, rate), noisy) + 4
 
 
+def test_a_hum_under_ceaseless_speech_is_noise():
+    mixture, rate = soundfile.read(example.MIXTURE)
+    hum = 0.3 * mixture.std() * np.sin(2 * np.pi * 60 * np.arange(len(mixture)) / rate)
+    assert kept(hum, flowbss.isolate(mixture.T + np.outer([1, 0.8], hum), rate, 2).noise) > 0.8
+
+
 def test_noise_reduction_trades_the_noise_that_is_left_against_the_voice_that_is_lost():
     scene = meeting(in_turn(1, rounds=3), 2, noise=0.02)
     graph, hiss = flowbss.Graph.load("isolate"), scene.mixture[0] - scene.people[0]

@@ -14,7 +14,7 @@ from flowbss.separation.conversation.presence import all_at_once, sounding
 from flowbss.separation.masks.local_gaussian import LocalGaussianModel, reference_gains
 
 NOISE_GAIN = 5.0  # the noise is learned in its lulls, and its peaks would pass for speech
-BLENDED_NOISE_GAIN = 3.0
+BLENDED_NOISE_GAIN = 3.0  # the guide that is blended in has little noise already
 OVERLAP_ITERATIONS = 8  # at least, where more people than there are microphones talk at once
 ENVELOPE_HERTZ = 400.0
 LEAST_BLEND, HALF_BLEND = 0.35, 3.0  # the filter's least weight; the SNR at which it gains half of the rest
@@ -46,7 +46,7 @@ class NoiseWienerFilter:
     def _filtered(self, white: NoiseWhitened, guide: Array, present: Array) -> Array:
         """Powers are in units of the noise's at the first microphone."""
         to_reference = white.colouring[0]
-        noise = (BLENDED_NOISE_GAIN if self._blend else NOISE_GAIN) * white.steadiness
+        noise = (BLENDED_NOISE_GAIN if self._blend else NOISE_GAIN) * white.steadiness_by_bin(self._grid)
         unit = np.linalg.norm(to_reference, axis=0) + 1e-18
         powers = np.square(np.abs(guide) * np.float32(white.gain) / unit)
         shares = powers / (powers.sum(axis=0) + noise)

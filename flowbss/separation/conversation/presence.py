@@ -8,9 +8,7 @@ from flowbss.arrays import Array
 from flowbss.numerics.digital_silence import silent_runs, solve_without_silence
 
 MOST_COMPANY = 0.45
-SUSPECT_COMPANY = (
-    0.3  # a short recording's turns are rough, and this much overlap suggests that more was missed
-)
+SUSPECT_COMPANY = 0.3  # where the turns are rough, this much overlap suggests that more was missed
 LEAST_ALONE, WINDOW = 4.0, 30.0  # seconds
 SHORTEST_REST = 0.03  # of a window; it is about a second of the usual one
 
