@@ -56,7 +56,7 @@ def main() -> None:
     harness.header("set", "words", "WER %, microphone", "WER %, `isolate`")
     for name in sets:
         texts, hard = [], name in conversations.HARD_SETS
-        for scene in conversations.load(folder, name, None if hard else conversations.FEW):
+        for scene in conversations.load(folder, name, conversations.FEW):
             found = scene.matched(
                 flowbss.isolate(scene.mixture, scene.rate, scene.sources if hard else None).sources
             )
