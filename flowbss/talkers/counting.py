@@ -118,10 +118,11 @@ class Roster:
         own, by_all = self.candidates[candidate], _explained(correlations, candidate)
         by_one = np.delete(correlations[candidate], candidate).max(initial=0) ** 2
         usual = sum(each.presence for each in self.candidates) / sum(each.seconds for each in self.candidates)
+        tries = len(own.windows) if own.longest < SUBSTANTIAL else 1  # the longest of many scraps proves less
         liveliest = max(each.contrast for each in self.candidates)
         return max(
             min(EXPLAINED(by_all), SECOND_PARENT(by_all - by_one)),
-            BRIEF(-math.log(own.longest)) + LEFT_OVER(by_all),
+            BRIEF(-math.log(own.longest)) + LEFT_OVER(by_all) + math.log(tries),
             FAINT(-math.log(own.presence / own.seconds / usual)),
             EVEN(-own.contrast * max(1, -EVEN.neutral / (LEAST_CONTRAST * liveliest))),
         )
