@@ -22,7 +22,7 @@ LOUD_SHARE = 0.2  # of the presence of the loudest frames
 
 
 class Opening:
-    """The start of a recording, kept as samples. `add` its spectra in order."""
+    """The start of a recording, kept as spectra. `add` them in order."""
 
     def __init__(self, stft: STFT, rate: int) -> None:
         self._stft, self._short, self._rate = stft, stft.at_most(stft.length // 2), rate
