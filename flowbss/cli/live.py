@@ -48,8 +48,9 @@ def live(
     from flowbss.engine.node import Survey, needs_whole_recording
     from flowbss.io.results import folder_for_take
 
-    if surveys := [kind.__name__ for kind in types_in(read_graph(graph)) if issubclass(kind, Survey)]:
-        raise needs_whole_recording(surveys[0], "live sound")
+    for kind in types_in(read_graph(graph)):
+        if issubclass(kind, Survey) and not kind.dispensable:
+            raise needs_whole_recording(kind.__name__, "live sound")
     piped = output == Path("-")
     output = output if piped else folder_for_take(output)
     chosen = {

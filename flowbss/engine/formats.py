@@ -8,6 +8,7 @@ import numpy as np
 
 from flowbss.arrays import Array
 from flowbss.doubts import Doubt
+from flowbss.layout import Layout
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,8 @@ class Format:
     """The recording's name, for messages."""
     width: int = field(default=1, kw_only=True)
     """The channels that make up one source. They are adjacent: 2 means left 1, right 1, left 2, right 2."""
+    layout: Layout | None = field(default=None, kw_only=True, compare=False)
+    """Where each channel was recorded, for as long as the channels are the recording's own."""
 
     @property
     def hop(self) -> float:
@@ -51,7 +54,7 @@ class Format:
 
     def with_channels(self, channels: int, width: int = 1) -> Self:
         """`channels` counts them all, so it is `width` times the number of sources."""
-        return replace(self, channels=channels, width=width)
+        return replace(self, channels=channels, width=width, layout=None)
 
     @classmethod
     def timing(cls, given: Any) -> "Format":

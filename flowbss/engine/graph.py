@@ -9,12 +9,13 @@ from flowbss.engine.checking import Checked, apply_settings, check
 from flowbss.engine.document import Document, locate, read_document
 from flowbss.engine.faults import Fault, GraphError, Place
 from flowbss.engine.negotiation import faults_with_any_recording, negotiated
-from flowbss.engine.node import Node, Survey
+from flowbss.engine.node import Node, Source, Survey
 from flowbss.engine.passes import MultipassScheduler
 from flowbss.engine.registry import node_types
 from flowbss.engine.scheduler import Scheduler
 from flowbss.engine.tree import Item
 from flowbss.engine.wiring import Step, Wiring
+from flowbss.errors import saying_once
 
 
 class Graph:
@@ -70,9 +71,17 @@ def read_graph(graph: str | Path, nodes: Iterable[type[Node]] = ()) -> Graph:
 def schedule(graph: Graph, args: Mapping[str, Any]) -> Scheduler:
     """Check the graph against these args and its recordings' formats, and make it ready to run."""
     wiring, steps = graph._checked(args, running=True)
-    if surveys := [each.step.name for each in steps if isinstance(each.node, Survey)]:
-        return MultipassScheduler(steps, list(wiring.steps), surveys[0])
-    negotiation = negotiated(steps)
+    sources = [each.node for each in steps if isinstance(each.node, Source)]
+    for source in sources:
+        source.synchronised = any(each.node.flowbss_synchronises for each in steps)
+    surveys = {each.step.name: each.node for each in steps if isinstance(each.node, Survey)}
+    if needed := [name for name, node in surveys.items() if not node.dispensable]:
+        return MultipassScheduler(steps, list(wiring.steps), needed[0])
+    said: set[str] = set()
+    with saying_once(said):
+        negotiation = negotiated(steps)
+    if surveys and all(source.pace == "file" for source in sources):
+        return MultipassScheduler(steps, list(wiring.steps), "", said)
     return Scheduler(negotiation.running, negotiation.formats, list(wiring.steps))
 
 

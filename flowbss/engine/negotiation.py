@@ -50,6 +50,8 @@ class Negotiation:
             checked.node.pace = max((node.pace for node in upstream), key=("file", "pipe", "device").index)
             checked.node.expected_duration = max(node.expected_duration or 0 for node in upstream) or None
             checked.node.flowbss_recording = max((node.flowbss_recording for node in upstream), key=bool)
+            starts = (node.flowbss_start for node in upstream if node.flowbss_start is not None)
+            checked.node.flowbss_start = next(starts, None)
         try:
             result = checked.node.negotiate(*formats)
         except InputError as error:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, ClassVar, Literal
 
@@ -45,6 +46,15 @@ class Node:
 
     flowbss_recording = ""
     """Set like `expected_duration`: a short name, such as the file's stem. Empty while a graph is checked."""
+
+    flowbss_start: Fraction | None = None
+    """Set like `expected_duration`: the time code of the first sample, in seconds since midnight."""
+
+    flowbss_cut: Fraction | None = None
+    """Set it in `negotiate` if the output ends after so many seconds, though the input goes on."""
+
+    flowbss_synchronises: ClassVar[bool] = False
+    """Whether it lines up separate recorders. Only then does a source join files of any rate and length."""
 
     input_formats: Sequence[Format] = ()
     input_delay = 0.0
@@ -133,6 +143,9 @@ class Source(Node):
     """The name of a Survey node, if the graph has one. It is set before `negotiate`, which must then refuse
     a stream that cannot be read again. The source is opened once, and rewound before each pass."""
 
+    synchronised = False
+    """Whether the graph has a node that lines up separate recorders. It is set before `negotiate`."""
+
     def read(self, items: int) -> Any:
         """Up to `items` more items, or None at the end."""
         raise NotImplementedError
@@ -156,6 +169,14 @@ class Survey(Node):
 
     survey_only: ClassVar[frozenset[str]] = frozenset()
     """Inputs that later passes leave out of `process`, though not out of `negotiate`."""
+
+    dispensable: ClassVar[bool] = False
+    """Whether it can run without its survey, as it must on a live stream."""
+
+    @property
+    def curious(self) -> bool:
+        """False if the formats that it was given leave nothing to look for, which may save a pass."""
+        return True
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)

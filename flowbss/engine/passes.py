@@ -32,7 +32,7 @@ def plan_passes(running: Sequence[Checked], concluded: Collection[str]) -> Itera
     for each in running:
         name = each.step.name
         generation[name] = max((generation.get(feeder, 0) for feeder in _feeders(each, True)), default=0)
-        if isinstance(each.node, Survey) and name not in concluded:
+        if isinstance(each.node, Survey) and each.node.curious and name not in concluded:
             surveys.setdefault(generation[name], set()).add(name)
             generation[name] += 1
     for _, surveying in sorted(surveys.items()):
@@ -67,10 +67,12 @@ class MultipassScheduler(Scheduler):
     """Before the run, `stages` has stand-in formats. After it, it has the nodes that ran in any pass, and
     their `busy` covers all passes."""
 
-    def __init__(self, steps: list[Checked], order: list[str], survey: str) -> None:
-        """`survey` is the name of a Survey node, for messages."""
+    def __init__(
+        self, steps: list[Checked], order: list[str], survey: str, said: Collection[str] = ()
+    ) -> None:
+        """`survey` is the name of a Survey node, for messages. It is empty if all are dispensable."""
         self._checked, self._order = steps, order
-        self._said: set[str] = set()
+        self._said = set(said)
         self._concluded: set[str] = set()
         self._surveyed: set[str] = set()
         """The nodes that have run in a survey pass."""

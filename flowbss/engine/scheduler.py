@@ -139,7 +139,7 @@ class Scheduler:
         for stage in self._others:
             durations = [each.duration for each in stage.upstream if each.duration is not None]
             if len(durations) == len(stage.upstream):
-                stage.limit(max(durations))
+                stage.limit(min(max(durations), stage.node.flowbss_cut or max(durations)))
 
     def _sweep(self, packet: int) -> None:
         while sum(stage.advance() for stage in self._others if not stage.ended):

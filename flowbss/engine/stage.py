@@ -142,7 +142,7 @@ class Stage:
         for outlet in self.outlets:
             for queue in self._aligned[:1]:
                 in_step = Format.timing(outlet.format) == Format.timing(queue.format)
-                if in_step and outlet.position < queue.position:
+                if in_step and outlet.position < queue.position and not self.node.flowbss_cut:
                     raise self._misdeed(
                         f"{outlet.position} samples or frames for the {queue.position} that it took; "
                         "process should return each block, or flush what was held back"

@@ -14,10 +14,13 @@ import numpy as np
 from flowbss.arrays import Array, Audio
 from flowbss.errors import FlowbssError, InputError
 from flowbss.io.audio_file import AudioFile
+from flowbss.io.resampled_file import ResampledFile
 from flowbss.io.spool import name_of, spool_pipes
+from flowbss.layout import File
 from flowbss.limits import LOUDEST, require_format
 
 MOST_LENGTH_GAP = 0.5  # seconds, between the files of one recording
+_SYNCHRONISE = "For separate recorders, use the graph isolate or separate, or add a Synchronise node."
 
 
 class Reader(ABC):
@@ -34,6 +37,11 @@ class Reader(ABC):
         require_format(name, rate, channels)
         self.name, self.rate, self.channels, self.length = name, rate, channels, length
         self._position = 0
+
+    @property
+    def files(self) -> list[File]:
+        """What the channels come from, in their order. An array or a stream counts as one file."""
+        return [File(self.name, self.channels, self.rate, self.length, 0)]
 
     @abstractmethod
     def _next(self, count: int) -> Audio: ...
@@ -155,45 +163,61 @@ class PushedReader(Reader):
 class FileReader(Reader):
     """One file, or one for each microphone. `length` is what they really hold.
 
+    Files that are `independent` may differ in rate and length. All are then brought to the first one's rate.
     A pipe, or `-` for standard input, is read to its end when this is made.
     """
 
-    def __init__(self, paths: Sequence[Path]) -> None:
+    def __init__(self, paths: Sequence[Path], independent: bool = False) -> None:
         self._closing = ExitStack()
         try:
             copies = spool_pipes(paths, self._closing)
             self._files = [AudioFile(copies.get(path, path), name_of(path)) for path in paths]
             names = [name_of(path) for path in paths]
             name = " + ".join(names if len(names) <= 4 else [names[0], "...", names[-1]])
-            super().__init__(name, self._common_rate(), sum(file.channels for file in self._files), 0)
-            self.length = self._common_length()  # last, since it may take a pass through the files
-            # Only copies are read, so that the files need not be measured again after a rewind.
-            self._reading = [copy(file) for file in self._files]
+            super().__init__(name, self._files[0].rate, sum(file.channels for file in self._files), 0)
+            if not independent:
+                self._require_one_clock()
+            self.length = self._longest()  # last, since it may take a pass through the files
+            self._reading = self._fresh()
         except BaseException:
             self._closing.close()
             raise
 
-    def _common_rate(self) -> int:
+    def _require_one_clock(self) -> None:
         first = self._files[0]
         for file in self._files:
             if file.rate != first.rate:
                 raise InputError(
                     f"{first.name} is at {first.rate} Hz and {file.name} at {file.rate} Hz. "
-                    "The microphones of one recording must share a clock."
+                    f"The microphones of one recording must share a clock. {_SYNCHRONISE}"
                 )
-        return first.rate
-
-    def _common_length(self) -> int:
         shortest, *_, longest = sorted(self._files * 2, key=lambda file: file.length)
-        if not shortest.length:
-            raise InputError(f"{shortest.name} holds no audio.")
-        if longest.length - shortest.length > MOST_LENGTH_GAP * self.rate:
+        if shortest.length and longest.length - shortest.length > MOST_LENGTH_GAP * self.rate:
             raise InputError(
                 f"{shortest.name} lasts {shortest.length / self.rate:.1f} s and {longest.name} "
                 f"{longest.length / self.rate:.1f} s. The microphones of one recording must start and end "
-                "together. For separate recordings, run once for each."
+                f"together. {_SYNCHRONISE}"
             )
-        return longest.length
+
+    def _longest(self) -> int:
+        for file in self._files:
+            if not file.length:
+                raise InputError(f"{file.name} holds no audio.")
+        return max(file.samples for file in self.files)
+
+    @property
+    def files(self) -> list[File]:
+        return [
+            File(file.name, file.channels, file.rate, round(file.length * self.rate / file.rate), place)
+            for place, file in enumerate(self._files)
+        ]
+
+    def _fresh(self) -> list[AudioFile | ResampledFile]:
+        """Only copies are read, so that the files need not be measured again after a rewind."""
+        return [
+            copy(file) if file.rate == self.rate else ResampledFile(copy(file), self.rate)
+            for file in self._files
+        ]
 
     def _next(self, count: int) -> Audio:
         blocks = [file.read(count) for file in self._reading]
@@ -206,7 +230,7 @@ class FileReader(Reader):
         super().rewind()
         for file in self._reading:
             file.close()
-        self._reading = [copy(file) for file in self._files]
+        self._reading = self._fresh()
 
     def close(self) -> None:
         for file in self._reading:

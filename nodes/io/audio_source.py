@@ -20,6 +20,7 @@ from flowbss.io.readers import ArrayReader, FileReader, Reader
 from flowbss.io.results import Take
 from flowbss.io.spool import STANDARD_INPUT, is_pipe
 from flowbss.io.wav import Encoding
+from flowbss.layout import Layout
 from flowbss.limits import HIGHEST_RATE, LOWEST_RATE, MOST_CHANNELS
 
 
@@ -87,12 +88,15 @@ class AudioSource(Source):
         stems = [path.stem for path in self.INPUT.paths if not is_pipe(path)]
         self.flowbss_recording = next(filter(None, stems), "recording")
         if not self.CHANNELS:
-            return SampleFormat(rate, channels, name)
+            return SampleFormat(rate, channels, name, layout=Layout.of(self.reader.files))
         if max(self.CHANNELS) > channels:
             raise InputError(
                 f"{name} has no channel {max(self.CHANNELS)}; it has {channels}, counted from 1."
             )
-        return SampleFormat(rate, len(self.CHANNELS), f"{name} (taking {', '.join(map(str, self.CHANNELS))})")
+        name = f"{name} (taking {', '.join(map(str, self.CHANNELS))})"
+        return SampleFormat(
+            rate, len(self.CHANNELS), name, layout=Layout.of(self.reader.files, self.CHANNELS)
+        )
 
     @cached_property
     def reader(self) -> Reader:
@@ -105,7 +109,9 @@ class AudioSource(Source):
             pipe = PipeReader(self.SAMPLING_RATE, self.CHANNEL_COUNT, self.ENCODING or "pcm16")
             return KeptPipeReader(pipe) if self.surveyed_by else pipe
         return self.INPUT.reader or (
-            ArrayReader(*self.INPUT.array) if self.INPUT.array else FileReader(self.INPUT.paths)
+            ArrayReader(*self.INPUT.array)
+            if self.INPUT.array
+            else FileReader(self.INPUT.paths, self.synchronised)
         )
 
     def open(self) -> None:
