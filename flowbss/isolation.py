@@ -31,17 +31,24 @@ class Isolation:
     """In the order of their starts."""
     doubts: tuple[str, ...]
     """What the method is unsure of, in sentences."""
+    microphones: tuple[str | None, ...]
+    """Each person's own microphone, as in `channel 2`. One with None is heard at the reference microphone."""
 
 
 class IsolationFiles(list[Path]):
     """The files of an isolation, with what they hold: each person's, the noise's, and then the turns'."""
 
     def __init__(
-        self, paths: Iterable[Path], people: int, turns: Iterable[Turn], doubts: Iterable[str]
+        self,
+        paths: Iterable[Path],
+        people: int,
+        turns: Iterable[Turn],
+        doubts: Iterable[str],
+        microphones: Iterable[str | None],
     ) -> None:
         super().__init__(paths)
         self.sources, self.noise = self[:people], self[people]
-        self.turns, self.doubts = tuple(turns), tuple(doubts)
+        self.turns, self.doubts, self.microphones = tuple(turns), tuple(doubts), tuple(microphones)
 
     def turns_of(self, source: int) -> list[Turn]:
         return [turn for turn in self.turns if turn.source == source]

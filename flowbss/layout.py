@@ -1,7 +1,7 @@
 """Which file and which of the recording's channels each row of a stream comes from."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 
@@ -21,6 +21,10 @@ class Channel(NamedTuple):
     """As --channels counts: from 1, and on through all the files."""
     file: File
 
+    def __str__(self) -> str:
+        """A mono file among several goes by its name."""
+        return self.file.name if self.file.channels == 1 else f"channel {self.number}"
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -29,6 +33,10 @@ class Layout:
     """Whether the user picked these channels, so that none may be left out on a guess."""
     apart: bool = False
     """Whether they come from recorders with clocks of their own, which have been lined up."""
+    unmixed: bool = False
+    """Whether they share no sound, as the sides of a call do not. A silent one has not failed then."""
+    stand_ins: tuple[int, ...] = ()
+    """What `as_given` says, once channels have been left out."""
 
     @classmethod
     def of(cls, files: Sequence[File], numbers: Sequence[int] | None = None) -> Self:
@@ -36,3 +44,32 @@ class Layout:
         owners = [file for file in files for _ in range(file.channels)]
         taken = numbers or range(1, len(owners) + 1)
         return cls(tuple(Channel(number, owners[number - 1]) for number in taken), chosen=bool(numbers))
+
+    def taking(self, rows: Iterable[int]) -> Self:
+        return replace(self, rows=tuple(self.rows[row] for row in rows), stand_ins=())
+
+    def as_given(self) -> Sequence[int]:
+        """The row that holds each channel that the source gave, or stands in for it."""
+        return self.stand_ins or range(len(self.rows))
+
+
+class Pickup(NamedTuple):
+    """The microphone at which a source is heard."""
+
+    row: int
+    name: str
+    own: bool
+    """False for somebody who has no microphone, and is heard at another's."""
+
+
+def pickups(owners: Mapping[int, int], sources: int, layout: Layout | None) -> tuple[Pickup, ...]:
+    """From the row of each source that has a microphone. The others are heard at the first."""
+    rows = [owners.get(source, 0) for source in range(sources if owners else 0)]
+    return tuple(
+        Pickup(row, str(layout.rows[row]) if layout else f"channel {row + 1}", source in owners)
+        for source, row in enumerate(rows)
+    )
+
+
+def rows_of(pickups: Iterable[Pickup]) -> list[int]:
+    return [each.row for each in pickups]

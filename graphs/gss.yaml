@@ -12,17 +12,17 @@ nodes:
   turns: {type: RttmReader, FILE: $turns}
   masks: {type: parts/masks.yaml}
   wiener: {type: parts/wiener.yaml}
-  overlaps: {type: parts/overlaps.yaml}
+  crosstalk: {type: parts/crosstalk.yaml}
   restore: {type: parts/restore.yaml, rate: $rate}
   sink: {type: TalkerSink, OUTPUT: $output}
 links:
-  - source -> speech.SPECTRA -> turns -> masks.TALKERS -> wiener.GUIDE -> overlaps.SOURCES
-  - overlaps -> restore.SOURCES
+  - source -> speech.SPECTRA -> turns -> masks.TALKERS -> wiener.GUIDE -> crosstalk.SOURCES
+  - crosstalk -> restore.SOURCES
   - restore.OUTPUT -> sink.SOURCES
   - turns -> sink.TALKERS
   - speech.SPECTRA -> masks.SPECTRA
   - speech.OUTPUT -> masks.MIXTURE
   - speech.OUTPUT -> wiener.MIXTURE
-  - speech.OUTPUT -> overlaps.MIXTURE
+  - speech.OUTPUT -> crosstalk.MIXTURE
   - speech.FULL_RATE -> restore.MIXTURE
   - restore.NOISE -> sink.NOISE

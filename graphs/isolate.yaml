@@ -14,21 +14,21 @@ nodes:
   count: {type: TalkerCounter, SOURCES: $sources}
   turns: {type: TurnFinder}
 
-  # The turns guide masks, which guide Wiener filters, which guide linear filters for the overlaps.
+  # The turns guide masks, which guide Wiener filters, which guide linear filters against the crosstalk.
   masks: {type: parts/masks.yaml}
   wiener: {type: parts/wiener.yaml}
-  overlaps: {type: parts/overlaps.yaml}
+  crosstalk: {type: parts/crosstalk.yaml}
 
   restore: {type: parts/restore.yaml, rate: $rate}
   sink: {type: TalkerSink, OUTPUT: $output}
 links:
-  - source -> speech.SPECTRA -> count -> turns.SHARES -> masks.TALKERS -> wiener.GUIDE -> overlaps.SOURCES
-  - overlaps -> restore.SOURCES
+  - source -> speech.SPECTRA -> count -> turns.SHARES -> masks.TALKERS -> wiener.GUIDE -> crosstalk.SOURCES
+  - crosstalk -> restore.SOURCES
   - restore.OUTPUT -> sink.SOURCES
   - speech.SPECTRA -> turns.INPUT -> sink.TALKERS
   - speech.SPECTRA -> masks.SPECTRA
   - speech.OUTPUT -> masks.MIXTURE
   - speech.OUTPUT -> wiener.MIXTURE
-  - speech.OUTPUT -> overlaps.MIXTURE
+  - speech.OUTPUT -> crosstalk.MIXTURE
   - speech.FULL_RATE -> restore.MIXTURE
   - restore.NOISE -> sink.NOISE

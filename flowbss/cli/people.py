@@ -18,6 +18,9 @@ def print_people(files: IsolationFiles) -> None:
         turns = files.turns_of(source)
         talking = _clock(sum(turn.end - turn.start for turn in turns))
         rows.append([path.name, talking, str(len(turns)), _clock(turns[0].start) if turns else "never"])
-    print_columns([list(column) for column in zip(*rows, strict=True)], texts=1)
+    columns = [list(column) for column in zip(*rows, strict=True)]
+    if any(files.microphones):
+        columns.insert(1, ["microphone", *(readable(name or "none") for name in files.microphones)])
+    print_columns(columns, texts=1 + any(files.microphones))
     for doubt in files.doubts:
         print(readable(doubt))

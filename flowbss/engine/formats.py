@@ -8,7 +8,7 @@ import numpy as np
 
 from flowbss.arrays import Array
 from flowbss.doubts import Doubt
-from flowbss.layout import Layout
+from flowbss.layout import Layout, Pickup
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,8 @@ class Format:
     """The channels that make up one source. They are adjacent: 2 means left 1, right 1, left 2, right 2."""
     layout: Layout | None = field(default=None, kw_only=True, compare=False)
     """Where each channel was recorded, for as long as the channels are the recording's own."""
+    heard_at: tuple[Pickup, ...] = field(default=(), kw_only=True, compare=False)
+    """For sources that are not all heard at the mixture's first channel: the microphone of each."""
 
     @property
     def hop(self) -> float:
@@ -54,7 +56,12 @@ class Format:
 
     def with_channels(self, channels: int, width: int = 1) -> Self:
         """`channels` counts them all, so it is `width` times the number of sources."""
-        return replace(self, channels=channels, width=width, layout=None)
+        return replace(self, channels=channels, width=width, layout=None, heard_at=())
+
+    @property
+    def about_channels(self) -> dict[str, Any]:
+        """What a transform hands on to its format, since it leaves the channels what they are."""
+        return {"width": self.width, "layout": self.layout, "heard_at": self.heard_at}
 
     @classmethod
     def timing(cls, given: Any) -> "Format":

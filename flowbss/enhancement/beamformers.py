@@ -6,7 +6,7 @@ the whitened channels, (bin, row, column), and the way back to the microphones, 
 the (bin, row) weights w of the output wᴴ x.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -42,13 +42,20 @@ def gev(source: Array, rest: Array, colouring: Array) -> Array:
     return (inverse.conj().swapaxes(1, 2) @ principal)[..., 0] * scale[:, None]
 
 
-def beamformed(mixture: Spectra, guide: Spectra, design: Design) -> Spectra:
-    """A beam for each rough (source, bin, frame) estimate of the first channel, silent where that is."""
+def beamformed(mixture: Spectra, guide: Spectra, design: Design, heard_at: Sequence[int] = ()) -> Spectra:
+    """A beam for each rough (source, bin, frame) estimate, silent where that is.
+
+    `heard_at` has each source's microphone, if that is not the first for all.
+    """
     out = np.zeros_like(guide)
-    for row, mask in enumerate(_masks(mixture[:1], guide)):
+    masks = [_masks(mixture[[at]], guide[[k]])[0] for k, at in enumerate(heard_at)] or _masks(
+        mixture[:1], guide
+    )
+    for row, (mask, microphone) in enumerate(zip(masks, heard_at or [0] * len(guide), strict=True)):
         heard = guide[row].any(axis=0) & mixture.any(axis=(0, 1))
         if heard.any():
-            out[row][:, heard] = _beam(by_frame(mixture[..., heard]).swapaxes(1, 2), mask[heard], design)
+            turned = np.roll(mixture[..., heard], -microphone, axis=0)
+            out[row][:, heard] = _beam(by_frame(turned).swapaxes(1, 2), mask[heard], design)
     return out
 
 

@@ -1,9 +1,14 @@
+from dataclasses import replace
+
 from flowbss.arrays import Array
 from flowbss.engine.faults import ParameterError
-from flowbss.engine.formats import Format
+from flowbss.engine.formats import Format, SampleFormat
 from flowbss.engine.node import Node
 from flowbss.engine.parameters import REQUIRED, parameter
+from flowbss.layout import rows_of
 from flowbss.limits import MOST_CHANNELS
+
+from ..base.pickups import require_pickups
 
 
 class ChannelSelector(Node):
@@ -39,10 +44,29 @@ class ReferenceChannel(Node):
     CHANNEL: int = parameter(1, "The reference microphone, counted from 1.", least=1, most=MOST_CHANNELS)
 
     def negotiate(self, given: Format) -> Format:
-        if given.channels < self.CHANNEL:
-            raise ParameterError("CHANNEL", f"is {self.CHANNEL}, but {given.origin} has {given.channels}")
-        self._order = sorted(range(given.channels), key=lambda channel: channel != self.CHANNEL - 1)
-        return given
+        rows = given.layout.as_given() if given.layout else range(given.channels)
+        if len(rows) < self.CHANNEL:
+            raise ParameterError("CHANNEL", f"is {self.CHANNEL}, but {given.origin} has {len(rows)}")
+        self._order = sorted(range(given.channels), key=lambda row: row != rows[self.CHANNEL - 1])
+        return replace(given, layout=given.layout and given.layout.taking(self._order))
 
     def process(self, block: Array) -> Array:
-        return block if self.CHANNEL == 1 else block[self._order]
+        return block if self._order[0] == 0 else block[self._order]
+
+
+class PickupSelector(Node):
+    """Pick the channel at which each source of LIKE is heard, or only the first if they all are heard there.
+
+    The samples of LIKE are not used.
+    """
+
+    inputs = {"INPUT": SampleFormat, "LIKE": SampleFormat}
+    outputs = {"OUTPUT": SampleFormat}
+    unaligned = frozenset({"LIKE"})
+
+    def negotiate(self, given: SampleFormat, like: SampleFormat) -> SampleFormat:
+        self._rows = rows_of(require_pickups(like, given)) or [0]
+        return replace(given.with_channels(len(self._rows)), heard_at=like.heard_at)
+
+    def process(self, block: Array, _: Array) -> Array:
+        return block[self._rows]

@@ -35,18 +35,34 @@ class Route(Node):
 class TurnRoute(Node):
     """Send the spectra one of two ways, by whether everybody is heard alone at times.
 
-    They go to AT_ONCE if somebody talks over others and hardly ever alone. The nodes on the other way do not
-    run.
+    They go to AT_ONCE if somebody talks over others and hardly ever alone, unless people have microphones of
+    their own. The nodes on the other way do not run.
     """
 
     inputs = {"INPUT": SpectrumFormat, "TALKERS": TalkerFormat}
     outputs = {"IN_TURNS": SpectrumFormat, "AT_ONCE": SpectrumFormat}
 
     def negotiate(self, given: SpectrumFormat, talkers: TalkerFormat) -> tuple[Format | None, Format | None]:
-        return (None, given) if talkers.crowded else (given, None)
+        return (None, given) if talkers.crowded and not given.heard_at else (given, None)
 
     def process(self, spectra: Spectra, _: Array) -> Spectra:
         return spectra
+
+
+class MicrophoneRoute(Node):
+    """Send sources one of two ways, by whether they are heard at microphones of their own.
+
+    The nodes on the other way do not run.
+    """
+
+    inputs = {"INPUT": Format}
+    outputs = {"SHARED": Format, "OWN": Format}
+
+    def negotiate(self, given: Format) -> tuple[Format | None, Format | None]:
+        return (None, given) if given.heard_at else (given, None)
+
+    def process(self, block: Array) -> Array:
+        return block
 
 
 class Switch(Node):

@@ -1,13 +1,16 @@
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from flowbss.arrays import Spectra
 from flowbss.engine.formats import SpectrumFormat
 from flowbss.engine.length import Seconds
 from flowbss.engine.parameters import parameter
+from flowbss.layout import rows_of
 from flowbss.screening.diagnosis import require_channels
 
 from ..base.memory import require_matrix_room
+from ..base.pickups import require_pickups
 from ..base.windowed import Windowed
 
 
@@ -25,14 +28,15 @@ class _Beamformer(Windowed):
             mixture.with_channels(mixture.channels + guide.channels), "SEPARATION_TIME_LENGTH", copies=4
         )
         require_matrix_room(mixture, guide.channels)
-        return mixture.with_channels(guide.channels)
+        self._heard_at = rows_of(require_pickups(guide, mixture))
+        return replace(mixture.with_channels(guide.channels), heard_at=guide.heard_at)
 
 
 class MVDR(_Beamformer):
     """Steer a minimum variance distortionless response beamformer at each source.
 
-    GUIDE is the first channel under each source's mask, as TalkerMasks gives it. The masks give the spatial
-    covariances, so no microphone positions are needed. A source comes out as the first microphone heard it.
+    GUIDE is a microphone under each source's mask, as TalkerMasks gives it. The masks give the spatial
+    covariances, so no microphone positions are needed. A source comes out as that microphone heard it.
     """
 
     NOISE_REDUCTION: float = parameter(
@@ -42,7 +46,9 @@ class MVDR(_Beamformer):
     def solver(self) -> Callable[[Spectra, Spectra], Spectra]:
         from flowbss.enhancement.beamformers import beamformed, mvdr
 
-        return partial(beamformed, design=partial(mvdr, noise_reduction=self.NOISE_REDUCTION))
+        return partial(
+            beamformed, design=partial(mvdr, noise_reduction=self.NOISE_REDUCTION), heard_at=self._heard_at
+        )
 
 
 class GEV(_Beamformer):
@@ -54,4 +60,4 @@ class GEV(_Beamformer):
     def solver(self) -> Callable[[Spectra, Spectra], Spectra]:
         from flowbss.enhancement.beamformers import beamformed, gev
 
-        return partial(beamformed, design=gev)
+        return partial(beamformed, design=gev, heard_at=self._heard_at)

@@ -42,7 +42,7 @@ class TalkerSink(SetWriter):
             raise ParameterError(
                 "OUTPUT", "should be a folder: people, noise and turns cannot share a stream"
             )
-        self._rate, self._talkers = sources.rate, talkers
+        self._rate, self._talkers, self._pickups = sources.rate, talkers, sources.heard_at
         self.aim(talkers.channels + 1, 1)
 
     def files(self, path: Path) -> Destination:
@@ -90,6 +90,7 @@ class TalkerSink(SetWriter):
         for doubt in doubts:
             warn(doubt, DoubtWarning if self._files else FlowbssWarning)
         result = self._destination.finish(range(people + 1))
+        microphones = tuple(each.name if each.own else None for each in self._pickups) or (None,) * people
         if self._files:
-            return IsolationFiles(result, people, self._turns, doubts)
-        return Isolation(result[:people], result[people], tuple(self._turns), doubts)
+            return IsolationFiles(result, people, self._turns, doubts, microphones)
+        return Isolation(result[:people], result[people], tuple(self._turns), doubts, microphones)

@@ -1,11 +1,14 @@
 from collections.abc import Callable
+from dataclasses import replace
 
 from flowbss.arrays import Spectra
 from flowbss.engine.formats import SpectrumFormat
 from flowbss.engine.length import Seconds
 from flowbss.engine.parameters import parameter
+from flowbss.layout import rows_of
 
 from ..base.frame_times import grid_of
+from ..base.pickups import require_pickups
 from .multichannel_wiener_filter import MultichannelWienerFilter
 
 
@@ -30,10 +33,12 @@ class TalkerWienerFilter(MultichannelWienerFilter):
     )
 
     def negotiate(self, mixture: SpectrumFormat, guide: SpectrumFormat) -> SpectrumFormat:
-        self._grid = grid_of(mixture)
-        return super().negotiate(mixture, guide)
+        self._grid, self._heard_at = grid_of(mixture), rows_of(require_pickups(guide, mixture))
+        return replace(super().negotiate(mixture, guide), heard_at=guide.heard_at)
 
     def solver(self) -> Callable[[Spectra, Spectra], Spectra]:
         from flowbss.separation.conversation.noise_wiener import NoiseWienerFilter
 
-        return NoiseWienerFilter(self._grid, self.ITERATIONS, self.NOISE_REDUCTION, self.BLEND).separate
+        return NoiseWienerFilter(
+            self._grid, self.ITERATIONS, self.NOISE_REDUCTION, self.BLEND, self._heard_at
+        ).separate

@@ -14,6 +14,7 @@ class TrebleExtension(Node):
     """Give their treble back to sources that were separated at a lower sample rate.
 
     In each frame, a source gets the share of the mixture's first channel that it has in the octave below.
+    After a PickupSelector, it gets its share of its own microphone.
     """
 
     inputs = {"MIXTURE": SpectrumFormat, "SOURCES": SpectrumFormat}
@@ -30,7 +31,8 @@ class TrebleExtension(Node):
     def negotiate(self, mixture: SpectrumFormat, sources: SpectrumFormat) -> SpectrumFormat:
         self._needed = mixture.rate > self.SEPARATED_AT
         self._edge = int(np.searchsorted(mixture.frequencies, PASSBAND * self.SEPARATED_AT))
+        self._microphones = sources.channels if len(mixture.heard_at) == sources.channels else 1
         return sources
 
     def process(self, mixture: Spectra, sources: Spectra) -> Spectra:
-        return with_treble(mixture[:1], sources, self._edge) if self._needed else sources
+        return with_treble(mixture[: self._microphones], sources, self._edge) if self._needed else sources

@@ -36,7 +36,7 @@ class MultiCQT(Node):
             raise ParameterError("SLICE_LENGTH", f"is {length} samples, but should be 64 to {LONGEST_SLICE}")
         bands = self.MIN_FREQUENCY, self.BINS_PER_OCTAVE, self.GAMMA, self.WINDOW
         self._cqt, self._channels = CQT(given.rate, *bands, fast_length(length)), given.channels
-        made = SpectrumFormat(given.rate, given.channels, given.origin, self._cqt, width=given.width)
+        made = SpectrumFormat(given.rate, given.channels, given.origin, self._cqt, **given.about_channels)
         advice = "Shorten it, lower BINS_PER_OCTAVE or GAMMA"
         require_packet_room(made, advice, "SLICE_LENGTH", samples=self._cqt.slice)
         require_room(self._cqt.layout_bytes, given, advice, "SLICE_LENGTH")

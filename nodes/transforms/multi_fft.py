@@ -52,7 +52,7 @@ class MultiFFT(Node):
                 round(self.MAX_SHARE * max(self.expected_duration, 1) * given.rate)
             )
         self._given = given
-        made = SpectrumFormat(given.rate, given.channels, given.origin, self._stft, width=given.width)
+        made = SpectrumFormat(given.rate, given.channels, given.origin, self._stft, **given.about_channels)
         require_packet_room(made, "Raise it", "ADVANCE")
         return made
 

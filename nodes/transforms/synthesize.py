@@ -34,7 +34,7 @@ class Synthesize(Node):
         if not passed.any():
             raise ParameterError("MIN_FREQUENCY", "and MAX_FREQUENCY leave no bin between them")
         self._given, self._gains = given, (self.OUTPUT_GAIN * passed[:, None]).astype(np.float32)
-        return SampleFormat(given.rate, given.channels, given.origin, width=given.width)
+        return SampleFormat(given.rate, given.channels, given.origin, **given.about_channels)
 
     def latency(self) -> float:
         """LENGTH less ADVANCE."""

@@ -1,5 +1,7 @@
 """The multichannel Wiener filter for talkers in steady noise. What it takes for noise is left out."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
@@ -25,14 +27,22 @@ class NoiseWienerFilter:
 
     `noise_reduction` multiplies the noise's variance in the filter, as in the speech-distortion-weighted
     Wiener filter (Doclo and Moonen, 2002). With `blend`, the guide is averaged in where a talker is weak.
+    `heard_at` has each talker's microphone, if that is not the first for all.
     """
 
-    def __init__(self, grid: Grid, iterations: int, noise_reduction: float = 1, blend: bool = False) -> None:
+    def __init__(
+        self,
+        grid: Grid,
+        iterations: int,
+        noise_reduction: float = 1,
+        blend: bool = False,
+        heard_at: Sequence[int] = (),
+    ) -> None:
         self._grid, self._iterations, self._places = grid, iterations, Places()
-        self._noise_reduction, self._blend = noise_reduction, blend
+        self._noise_reduction, self._blend, self._heard_at = noise_reduction, blend, np.array(heard_at)
 
     def separate(self, mixture: Spectra, guide: Spectra) -> Spectra:
-        """Each talker at the first microphone, starting from the rough (talker, bin, frame) `guide`."""
+        """Each talker at their microphone, starting from the rough (talker, bin, frame) `guide`."""
         return by_stretch(self._in_steady_noise, self._grid, mixture, guide)
 
     def _in_steady_noise(self, mixture: Spectra, guide: Spectra) -> Spectra:
@@ -44,10 +54,10 @@ class NoiseWienerFilter:
         return out.swapaxes(1, 2)
 
     def _filtered(self, white: NoiseWhitened, guide: Array, present: Array) -> Array:
-        """Powers are in units of the noise's at the first microphone."""
-        to_reference = white.colouring[0]
+        """Powers are in units of the noise's at the talker's microphone."""
+        to_reference = white.colouring[self._heard_at[present] if self._heard_at.size else 0]
         noise = (BLENDED_NOISE_GAIN if self._blend else NOISE_GAIN) * white.steadiness_by_bin(self._grid)
-        unit = np.linalg.norm(to_reference, axis=0) + 1e-18
+        unit = np.linalg.norm(to_reference, axis=-2, keepdims=True) + 1e-18
         powers = np.square(np.abs(guide) * np.float32(white.gain) / unit)
         shares = powers / (powers.sum(axis=0) + noise)
         covariances = self._places.covariances(white, np.square(shares) * shares, present)

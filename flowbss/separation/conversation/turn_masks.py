@@ -25,6 +25,8 @@ class TurnMasks:
 
     def __init__(self, grid: Grid, talkers: int) -> None:
         self._grid, self._places, self._seconds_alone = grid, Places(), np.zeros(talkers)
+        self.heard_at = np.zeros(talkers, int)
+        """Each talker's microphone."""
 
     def preview(self, mixture: Spectra, shares: Array) -> None:
         """Learn where each talker first speaks alone, since their first words may fall in an overlap."""
@@ -36,7 +38,7 @@ class TurnMasks:
         self._seconds_alone += (active & (active.sum(axis=0) == 1)).sum(axis=1) * self._grid.seconds
 
     def separate(self, mixture: Spectra, shares: Array) -> Spectra:
-        """The first channel times each talker's mask."""
+        """Each talker's mask times their microphone."""
         return by_stretch(self._masked, self._grid, mixture, shares)
 
     def _masked(self, mixture: Spectra, shares: Array) -> Spectra:
@@ -50,7 +52,7 @@ class TurnMasks:
         for hertz in PRIOR_HERTZ:
             model.refit()
             model.classify(self._grid.frames(PRIOR_SECONDS), self._grid.bins(hertz))
-        out[present] = model.posteriors[:-1].swapaxes(1, 2) * mixture[0]
+        out[present] = model.posteriors[:-1].swapaxes(1, 2) * mixture[self.heard_at[present]]
         return out
 
     def _covariances(self, white: NoiseWhitened, shares: Array, talkers: Array) -> Array:

@@ -48,11 +48,12 @@ class LocalGaussianModel:
     def filtered(self, to_reference: Array) -> Array:
         """The multichannel Wiener filter: each source at the reference microphone, (source, frame, bin).
 
-        `to_reference` is (component, bin), and gives that microphone from the components.
+        `to_reference` gives that microphone from the components. It is (component, bin), or (source,
+        component, bin) if each source has its own.
         """
         solved = np.empty((self._white.size, *self.variances.shape[1:]), np.complex64)
         self._white.each_block(full_rank.local_gaussian_solve, self._covariances, self.variances, solved)
-        rows = np.einsum("if,kijf->kjf", to_reference, self._covariances[: self._sources])
+        rows = np.einsum("...if,...ijf->...jf", to_reference, self._covariances[: self._sources])
         sources = apply_filters(rows, solved.swapaxes(1, 2)).swapaxes(1, 2)
         sources *= self.variances[: self._sources]
         return sources
@@ -60,5 +61,5 @@ class LocalGaussianModel:
 
 def reference_gains(to_reference: Array, covariances: Array) -> Array:
     """The power at the reference microphone that a variance of one gives: (source, 1, bin)."""
-    gains = np.einsum("if,kijf,jf->kf", to_reference, covariances, to_reference.conj()).real
+    gains = np.einsum("...if,...ijf,...jf->...f", to_reference, covariances, to_reference.conj()).real
     return gains.clip(1e-6)[:, None]
