@@ -26,6 +26,14 @@ class Channel(NamedTuple):
         return self.file.name if self.file.channels == 1 else f"channel {self.number}"
 
 
+class Gap(NamedTuple):
+    """A stretch in which a microphone was not running, in seconds."""
+
+    row: int
+    start: float
+    stop: float
+
+
 @dataclass(frozen=True)
 class Layout:
     rows: tuple[Channel, ...]
@@ -33,8 +41,11 @@ class Layout:
     """Whether the user picked these channels, so that none may be left out on a guess."""
     apart: bool = False
     """Whether they come from recorders with clocks of their own, which have been lined up."""
+    personal: bool = False
+    """Whether each talker has a channel. One that is silent for a while has not failed then."""
     unmixed: bool = False
-    """Whether they share no sound, as the sides of a call do not. A silent one has not failed then."""
+    """Whether those share no sound at all, as with the sides of a call."""
+    gaps: tuple[Gap, ...] = ()
     stand_ins: tuple[int, ...] = ()
     """What `as_given` says, once channels have been left out."""
 
@@ -45,8 +56,17 @@ class Layout:
         taken = numbers or range(1, len(owners) + 1)
         return cls(tuple(Channel(number, owners[number - 1]) for number in taken), chosen=bool(numbers))
 
-    def taking(self, rows: Iterable[int]) -> Self:
-        return replace(self, rows=tuple(self.rows[row] for row in rows), stand_ins=())
+    @classmethod
+    def plain(cls, name: str, channels: int, rate: int) -> Self:
+        return cls.of([File(name, channels, rate, 0, 0)])
+
+    @property
+    def numbers(self) -> list[int]:
+        return [channel.number for channel in self.rows]
+
+    def taking(self, rows: Sequence[int]) -> Self:
+        gaps = tuple(gap._replace(row=rows.index(gap.row)) for gap in self.gaps if gap.row in rows)
+        return replace(self, rows=tuple(self.rows[row] for row in rows), gaps=gaps, stand_ins=())
 
     def as_given(self) -> Sequence[int]:
         """The row that holds each channel that the source gave, or stands in for it."""

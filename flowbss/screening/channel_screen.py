@@ -1,5 +1,7 @@
 """Carrying on without the dead and copied channels of an array."""
 
+from collections.abc import Sequence
+
 from flowbss.arrays import Audio
 from flowbss.errors import warn
 from flowbss.screening.channel_survey import ChannelSurvey
@@ -13,8 +15,8 @@ class ChannelScreen:
     Every method ignores copied channels, and the reference channel then always holds sound.
     """
 
-    def __init__(self, needed: int, rate: int, origin: str) -> None:
-        self._needed, self._rate, self._origin = needed, rate, origin
+    def __init__(self, needed: int, rate: int, origin: str, numbers: Sequence[int] = ()) -> None:
+        self._needed, self._rate, self._origin, self._numbers = needed, rate, origin, numbers
         self._dead: list[int] = []
         self._named: set[int] = set()
 
@@ -25,7 +27,7 @@ class ChannelScreen:
         the last verdict stands.
         """
         if len(window) > self._needed:
-            survey = ChannelSurvey(len(window), self._rate)
+            survey = ChannelSurvey(len(window), self._rate, self._numbers)
             survey.add(window)
             survey.catch_up()
             flaws = survey.flaws()

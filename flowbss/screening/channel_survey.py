@@ -1,5 +1,7 @@
 """Surveying the channels of a stream of samples."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from flowbss.arrays import Audio
@@ -13,9 +15,9 @@ FRAME, FRAMES = 0.064, 16  # seconds, and how many of them are surveyed together
 class ChannelSurvey(Survey):
     """Accumulates the statistics of (channel, sample) blocks. The result does not depend on their size."""
 
-    def __init__(self, channels: int, rate: int) -> None:
+    def __init__(self, channels: int, rate: int, numbers: Sequence[int] = ()) -> None:
         self._frame = fast_length(round(FRAME * rate))
-        super().__init__(channels, self._frame // 2)
+        super().__init__(channels, self._frame // 2, numbers)
         self._waiting: list[Audio] = []
         self._room = FRAMES * self._frame
 

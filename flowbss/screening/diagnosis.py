@@ -24,6 +24,11 @@ def require_channels(channels: int, sources: int, origin: str) -> None:
         )
 
 
+def channels_needed(channels: int, sources: int) -> int:
+    """How many must differ: one for each source, or two if there are fewer than that."""
+    return sources if channels >= sources else min(2, channels)
+
+
 def require_length(samples: float, fewest: float, rate: int, origin: str) -> None:
     if samples < fewest:
         raise InputError(
@@ -54,7 +59,7 @@ def too_alike(flaws: dict[int, Flaw], origin: str) -> str:
 
 
 def going_without(flaws: dict[int, Flaw], origin: str) -> str:
-    numbers = ", ".join(str(channel + 1) for channel in flaws)
+    numbers = ", ".join(str(flaw.number) for flaw in flaws.values())
     return (
         f"{origin}: {in_words(flaws.values())}. Going on without channel{'s' * (len(flaws) > 1)} {numbers}."
     )

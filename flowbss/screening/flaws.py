@@ -1,6 +1,7 @@
 """Finding the channels of a recording that add nothing: the dead ones, and copies of others."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -22,15 +23,19 @@ INCOHERENT = 0.65  # of the residual
 
 
 class Flaw(NamedTuple):
-    kind: Literal["dead", "copy", "mix"]
+    kind: Literal["dead", "copy", "mix", "foreign"]
     words: str
+    number: int
+    """The channel's, as the user counts."""
+    original: int | None = None
+    """The row that it is a copy of."""
 
 
 class Survey:
     """Statistics of some channels, and the flaws that they show. Levels are measured over `block` values."""
 
-    def __init__(self, channels: int, block: int) -> None:
-        self.channels, self.samples = channels, 0
+    def __init__(self, channels: int, block: int, numbers: Sequence[int] = ()) -> None:
+        self.channels, self.samples, self._numbers = channels, 0, numbers or range(1, channels + 1)
         self._products = np.zeros((channels, channels))
         self._offsets: Array = np.zeros((channels, 1))
         self._spread = LevelSpread(channels, block)
@@ -68,16 +73,20 @@ class Survey:
         return flaws
 
     def _dead(self, channel: int, faint: float) -> Flaw | None:
-        power, loudest = self._products[channel, channel], self._products.max()
+        power, loudest, number = (
+            self._products[channel, channel],
+            self._products.max(),
+            self._numbers[channel],
+        )
         offset = self.samples * self._offsets[channel, 0] ** 2
         if power <= DEAD * loudest + ROUNDING * offset:
-            return Flaw("dead", f"channel {channel + 1} is {'constant' if offset > power else 'silent'}")
+            return Flaw("dead", f"channel {number} is {'constant' if offset > power else 'silent'}", number)
         if power < faint * loudest:
-            return Flaw("dead", f"channel {channel + 1} holds only faint noise")
+            return Flaw("dead", f"channel {number} holds only faint noise", number)
         return None
 
     def _copy(self, channel: int, residual: Array, near: float, flaws: dict[int, Flaw]) -> Flaw | None:
-        power = self._products[channel, channel]
+        power, number = self._products[channel, channel], self._numbers[channel]
         for original in np.flatnonzero(residual[:channel] < near).tolist():
             exact, noise = residual[original] < COPY, np.min(self._incoherent.get((original, channel), 0))
             alive = original not in flaws or flaws[original].kind != "dead"
@@ -85,12 +94,17 @@ class Survey:
                 same = abs(self._products[original, channel] / power - 1) < 1e-6 + 2 * residual[original]
                 relation = "identical" if same else "scaled copies of each other"
                 remark = "" if exact else " but for noise"
-                return Flaw("copy", f"channels {original + 1} and {channel + 1} are {relation}{remark}")
+                return Flaw(
+                    "copy",
+                    f"channels {self._numbers[original]} and {number} are {relation}{remark}",
+                    number,
+                    original,
+                )
         return None
 
     def _mix(self, channel: int, kept: list[int]) -> Flaw | None:
-        shared = self._products[kept, channel]
+        shared, number = self._products[kept, channel], self._numbers[channel]
         explained = shared @ np.linalg.solve(self._products[np.ix_(kept, kept)], shared)
         if explained > (1 - COPY) * self._products[channel, channel]:
-            return Flaw("mix", f"channel {channel + 1} is a mix of the channels before it")
+            return Flaw("mix", f"channel {number} is a mix of the channels before it", number)
         return None

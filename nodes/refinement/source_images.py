@@ -22,13 +22,14 @@ class SourceImages(Windowed):
     SEPARATION_TIME_LENGTH: Seconds = parameter(15.0, "The window; best the same as upstream.", unit="s")
 
     def negotiate(self, mixture: SampleFormat, sources: SampleFormat) -> SampleFormat:
-        channels = sources.channels * mixture.channels
+        self._rows = list(mixture.layout.as_given() if mixture.layout else range(mixture.channels))
+        channels = sources.channels * len(self._rows)
         if self.ENABLED and channels > MOST_CHANNELS:
             raise InputError(
-                f"{sources.channels} sources at {mixture.channels} microphones are more than the "
+                f"{sources.channels} sources at {len(self._rows)} microphones are more than the "
                 f"{MOST_CHANNELS} channels that flowbss takes.\nChoose microphones with --channels."
             )
-        per_source = sources.with_channels(channels, width=mixture.channels) if self.ENABLED else sources
+        per_source = sources.with_channels(channels, width=len(self._rows)) if self.ENABLED else sources
         self.plan(per_source, "SEPARATION_TIME_LENGTH")
         return per_source
 
@@ -42,4 +43,4 @@ class SourceImages(Windowed):
         return super().latency() * self.ENABLED
 
     def process(self, *blocks: Array) -> Array | None:
-        return super().process(*blocks) if self.ENABLED else blocks[1]
+        return super().process(blocks[0][self._rows], blocks[1]) if self.ENABLED else blocks[1]

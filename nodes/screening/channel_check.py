@@ -7,7 +7,7 @@ from flowbss.engine.parameters import parameter
 from flowbss.limits import MOST_SOURCES
 from flowbss.screening.channel_screen import ChannelScreen
 from flowbss.screening.channel_survey import ChannelSurvey
-from flowbss.screening.diagnosis import FEWEST_SAMPLES, require_distinct, require_length
+from flowbss.screening.diagnosis import FEWEST_SAMPLES, channels_needed, require_distinct, require_length
 
 from ..base.windowed import Windowed
 
@@ -16,7 +16,8 @@ class ChannelCheck(Windowed):
     """Warn of dead and copied channels, and refuse a recording that has too few others.
 
     Where a channel is silent, constant or only hisses, the first live one stands in for it. A copy adds
-    nothing to a separation, so both kinds are left out of it, and the reference always holds sound.
+    nothing to a separation, so both kinds are left out of it, and the reference always holds sound. Where a
+    MicrophoneCheck has found a channel for each talker, a silent one is only resting, and stays.
     """
 
     inputs = {"INPUT": SampleFormat}
@@ -28,8 +29,9 @@ class ChannelCheck(Windowed):
     PERIOD: Seconds = parameter(5.0, "The channels are judged anew this often.", unit="s")
 
     def negotiate(self, given: SampleFormat) -> SampleFormat:
-        self._needed = self.SOURCES if given.channels >= self.SOURCES else min(2, given.channels)
-        self._spare = given.channels > self._needed
+        self._needed = channels_needed(given.channels, self.SOURCES)
+        self._personal = bool(given.layout and given.layout.personal)
+        self._spare = given.channels > self._needed and not self._personal
         self.plan(given, "PERIOD")
         return given
 
@@ -44,8 +46,9 @@ class ChannelCheck(Windowed):
         """It has no kernels."""
 
     def open(self) -> None:
-        self._survey = ChannelSurvey(self._given.channels, self._given.rate)
-        self._screen = ChannelScreen(self._needed, self._given.rate, self._given.origin)
+        numbers = self._given.layout.numbers if self._given.layout else ()
+        self._survey = ChannelSurvey(self._given.channels, self._given.rate, numbers)
+        self._screen = ChannelScreen(self._needed, self._given.rate, self._given.origin, numbers)
         super().open()
 
     def process(self, *blocks: Array) -> Array | None:
@@ -55,6 +58,7 @@ class ChannelCheck(Windowed):
     def flush(self) -> Array | None:
         self._survey.catch_up()
         require_length(self._survey.samples, FEWEST_SAMPLES, self._given.rate, self._given.origin)
-        require_distinct(self._survey, self._needed, self._given.origin)
-        self._screen.warn_of(self._survey.flaws())
+        if not self._personal:
+            require_distinct(self._survey, self._needed, self._given.origin)
+            self._screen.warn_of(self._survey.flaws())
         return super().flush() if self._spare else None

@@ -6,12 +6,16 @@ from flowbss.engine.formats import SampleFormat
 from flowbss.engine.length import Seconds
 from flowbss.engine.parameters import parameter
 from flowbss.errors import inform
+from flowbss.screening.twins import from_safety_tracks
 
 from ..base.clip_repairer import ClipRepairer, Repair
 
 
 class Declipper(ClipRepairer):
-    """Find clipped samples and restore them, and say so. Every other sample passes unchanged."""
+    """Find clipped samples and restore them, and say so. Every other sample passes unchanged.
+
+    A channel that has a safety track, a copy at a lower gain, gets its samples from there.
+    """
 
     inputs = {"INPUT": SampleFormat}
     outputs = {"OUTPUT": SampleFormat}
@@ -37,6 +41,10 @@ class Declipper(ClipRepairer):
     def _restore(self, audio: Audio, clip_mask: Array, troubles: Troubles) -> Audio:
         if not clip_mask.any():
             return audio
+        audio, clip_mask = from_safety_tracks(audio, clip_mask)
+        return self._estimate(audio, clip_mask, troubles) if clip_mask.any() else audio
+
+    def _estimate(self, audio: Audio, clip_mask: Array, troubles: Troubles) -> Audio:
         if self.METHOD == "Sequential":
             from flowbss.declipping.pursuit import declip_channels
 

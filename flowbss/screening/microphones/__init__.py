@@ -1,0 +1,1 @@
+"""Which channels of a recording are microphones, and how they stand to each other."""

@@ -1,0 +1,105 @@
+"""How channels stand to each other: whether they share sound, how late, and whether both ways."""
+
+from functools import cached_property
+
+import numpy as np
+
+from flowbss.arrays import Array, Audio
+from flowbss.transforms.frames import fast_length
+from flowbss.transforms.stft import STFT
+
+FRAME, LOWEST, HIGHEST = 0.128, 250.0, 4000.0  # seconds and hertz
+BAND = 16  # bins
+FEWEST_FRAMES = 16
+SHARED = 0.015  # the mean squared coherence of phases; a distant microphone has five times as much
+FAINT_SHARE, LEAST_HEARING = 0.15, 0.3
+CLOSE = 12.0  # dB by which the levels of an array's microphones move against each other, at most
+PLAIN = 0.9  # of the coherence that lies in its real part, when a mix has no delays
+
+
+class Relations:
+    """Of the channels of some excerpts. `spectra` are (bin, channel, frame), each channel at unit level."""
+
+    def __init__(self, audio: Audio, rate: int) -> None:
+        self.frame = fast_length(round(FRAME * rate))
+        stft = STFT(self.frame, self.frame, "HANNING", self.frame)
+        first, last = np.searchsorted(stft.frequencies(rate), [LOWEST, HIGHEST])
+        self.bins = slice(first, last - (last - first) % BAND)
+        scaled = audio / (np.abs(audio).max(axis=1, keepdims=True, initial=0) + np.float32(1e-30))
+        spectra = stft.analyse(scaled)[:, self.bins]
+        self.spectra = np.ascontiguousarray(spectra[..., spectra.any(axis=(0, 1))].swapaxes(0, 1))
+        self.usable = self.spectra.shape[2] >= FEWEST_FRAMES and len(self.spectra) >= BAND
+
+    @cached_property
+    def _phases(self) -> Array:
+        return self.spectra / (np.abs(self.spectra) + np.float32(1e-20))
+
+    @cached_property
+    def cross(self) -> Array:
+        """(bin, channel, channel): the mean product of the phases, over the frames in which both sound."""
+        return self._phases @ self._phases.conj().swapaxes(1, 2) / self._together
+
+    @cached_property
+    def _together(self) -> Array:
+        sounding = np.asarray(self.spectra.any(axis=0), np.float32)
+        return (sounding @ sounding.T).clip(FEWEST_FRAMES)
+
+    @cached_property
+    def coherence(self) -> Array:
+        """(channel, channel), less what chance gives."""
+        return np.square(np.abs(self.cross)).mean(axis=0) - 1 / self._together
+
+    @cached_property
+    def _levels(self) -> Array:
+        """(band, channel, frame) in dB."""
+        powers = np.square(np.abs(self.spectra)).reshape(-1, BAND, *self.spectra.shape[1:]).mean(axis=1)
+        return 10 * np.log10(powers / (powers.mean(axis=2, keepdims=True) + 1e-30) + 1e-9)
+
+    def _ratios(self, channel: int, other: int) -> tuple[Array, Array]:
+        """In each band, `other`'s loud frames and `channel`'s levels against it there, lowest first."""
+        levels = self._levels
+        loud = np.argsort(levels[:, other], axis=1)[:, levels.shape[2] // 2 :]
+        ratios = np.take_along_axis(levels[:, channel] - levels[:, other], loud, axis=1)
+        order = np.argsort(ratios, axis=1)
+        return np.take_along_axis(loud, order, axis=1), np.take_along_axis(ratios, order, axis=1)
+
+    def swing(self, channel: int, other: int, tails: float = 0.1) -> float:
+        """By how many dB the two levels move against each other. It is large if each is near a talker."""
+        ratios = self._ratios(channel, other)[1]
+        tail = int(tails * ratios.shape[1])
+        return float(np.median(ratios[:, -1 - tail] - ratios[:, tail]))
+
+    def hears(self, channel: int, other: int) -> bool:
+        """Whether `channel` still has `other`'s sound where it is faintest against it.
+
+        A microphone has, as bleed. A playback channel has not, though the microphones may have its sound.
+        """
+        if self.coherence[channel, other] < SHARED:
+            return False
+        frames = self._ratios(channel, other)[0]
+        count = max(4, round(FAINT_SHARE * frames.shape[1]))
+        faint = np.repeat(frames[:, :count], BAND, axis=0)
+        own, others = (np.take_along_axis(self._phases[:, each], faint, axis=1) for each in (channel, other))
+        products = own * others.conj()
+        sums = np.square(np.abs(products.sum(axis=1))) - np.square(np.abs(products)).sum(axis=1)
+        return bool(
+            sums.mean() / (count * (count - 1)) > max(SHARED, LEAST_HEARING * self.coherence[channel, other])
+        )
+
+    def is_array(self, channels: list[int]) -> bool:
+        """Whether these are microphones close together, as far as their first few show."""
+        first, *others = channels[:4]
+        return not self.is_plain_mix(channels) and all(self.swing(each, first) < CLOSE for each in others)
+
+    def is_plain_mix(self, channels: list[int]) -> bool:
+        """Whether they differ by gains alone, as the channels of a studio mix do."""
+        pairs = self.cross[:, channels[0], channels[1:]]
+        chance = (1 / self._together[channels[0], channels[1:]]).sum() / 2
+        shared = self.coherence[channels[0], channels[1:]].sum()
+        real, mean = (
+            np.square(pairs.real).mean(axis=0).sum() - chance,
+            np.square(pairs.real.mean(axis=0)).sum(),
+        )
+        return bool(
+            real > PLAIN * shared and mean > shared / 2 and self.swing(channels[0], channels[1]) > CLOSE / 2
+        )

@@ -1,0 +1,67 @@
+"""Sorting channels into the microphones and those that only sit beside them."""
+
+from itertools import combinations, permutations
+from typing import NamedTuple
+
+import numpy as np
+
+from flowbss.screening.microphones.processed import processed_channels
+from flowbss.screening.microphones.relations import SHARED, Relations
+
+PERSONAL = 19.0  # dB by which the levels of two people's own microphones move against each other
+RARE = 0.03  # of the time; one of them may say so little
+PROCESSED = "is a device's processed sound, made from the microphones"
+PLAYBACK = "does not hear the room, like playback or a control signal"
+
+
+class Roles(NamedTuple):
+    strangers: dict[int, str]
+    """The channels that are no microphones, with words that follow their names."""
+    room: list[int]
+    """The microphones that hear each other. A studio mix has none."""
+    personal: bool
+    """Whether each talker has a channel, on which the others are faint or absent."""
+    unmixed: bool
+
+
+def roles(relations: Relations, channels: list[int], speaking: list[int]) -> Roles:
+    """`speaking` are the channels whose level rises and falls like speech."""
+    groups = _hearing_groups(relations, channels)
+    room = max(groups, key=lambda group: _rank(relations, group, channels))
+    if len(room) < 2:
+        strangers = {each: PLAYBACK for each in channels if each not in speaking} if speaking else {}
+        unmixed = all(relations.coherence[pair] < SHARED for pair in combinations(speaking, 2))
+        return Roles(strangers, [], len(speaking) > 1, len(speaking) > 1 and unmixed)
+    strangers = dict.fromkeys(processed_channels(relations, room), PROCESSED)
+    room = [each for each in room if each not in strangers]
+    outside = [each for each in channels if each not in room and each not in strangers]
+    if relations.is_array(room):
+        return Roles(strangers | dict.fromkeys(outside, PLAYBACK), room, False, False)
+    # Beside people's own microphones, a channel of speech is a caller or a gated microphone.
+    strangers |= {each: PLAYBACK for each in outside if each not in speaking}
+    if relations.is_plain_mix(room):
+        return Roles(strangers, [], False, False)
+    own = any(relations.swing(*pair, RARE) > PERSONAL for pair in permutations(room[:8], 2))
+    return Roles(strangers, room, own or bool(set(outside) & set(speaking)), False)
+
+
+def _hearing_groups(relations: Relations, channels: list[int]) -> list[list[int]]:
+    """Each channel is tried against the member of each group with which it has most in common."""
+    groups: list[list[int]] = []
+    for channel in channels:
+        joined = []
+        for group in groups:
+            nearest = group[int(np.argmax(relations.coherence[channel, group]))]
+            if relations.hears(channel, nearest) and relations.hears(nearest, channel):
+                joined.append(group)
+        merged = sorted([channel, *(each for group in joined for each in group)])
+        groups = sorted([*(group for group in groups if group not in joined), merged])
+    return groups
+
+
+def _rank(relations: Relations, group: list[int], channels: list[int]) -> tuple[bool, bool, bool, int]:
+    """Stereo playback is a group too, but it is a plain mix, or it is heard and does not hear."""
+    if len(group) < 2:
+        return False, False, False, 0
+    played = any(relations.hears(each, group[0]) for each in channels if each not in group)
+    return True, not relations.is_plain_mix(group), not played, len(group)
