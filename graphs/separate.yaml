@@ -6,7 +6,7 @@ args:
   sources: 2
 nodes:
   source: {type: AudioSource, INPUT: $input}
-  prepare: {type: parts/prepare.yaml, sources: $sources}
+  prepare: {type: parts/prepare.yaml, sources: $sources, running: $sources}
   route: {type: Route, SOURCES: $sources}
 
   # With a microphone for each source: a blind separation, which guides a longer one, whose leaks are cancelled.
@@ -25,4 +25,6 @@ links:
   - route.ENOUGH -> guided.MIXTURE
   - route.ENOUGH -> cancel.MIXTURE
   - route.TOO_FEW -> crowd -> finish.MASKED
+  - prepare.OUTPUT -> finish.KEPT
+  - prepare.WHOLE -> finish.WHOLE
   - prepare.MICROPHONES -> finish.MIXTURE

@@ -2,8 +2,21 @@
 
 from .channel_check import ChannelCheck
 from .declipper import Declipper
+from .hum_remover import HumRemover
 from .microphone_check import MicrophoneCheck
 from .offset_remover import OffsetRemover
+from .put_back import PutBack
 from .separation_check import SeparationCheck
+from .talk_finder import Gate, TalkFinder
 
-__all__ = ["ChannelCheck", "Declipper", "MicrophoneCheck", "OffsetRemover", "SeparationCheck"]
+__all__ = [
+    "ChannelCheck",
+    "Declipper",
+    "Gate",
+    "HumRemover",
+    "MicrophoneCheck",
+    "OffsetRemover",
+    "PutBack",
+    "SeparationCheck",
+    "TalkFinder",
+]

@@ -5,6 +5,7 @@ from flowbss.arrays import Audio
 from flowbss.engine.formats import SampleFormat
 from flowbss.engine.node import Survey
 from flowbss.engine.parameters import parameter
+from flowbss.errors import warn
 from flowbss.layout import Layout
 from flowbss.limits import MOST_SOURCES
 from flowbss.screening.diagnosis import channels_needed
@@ -27,6 +28,9 @@ class MicrophoneCheck(Survey):
 
     SOURCES: int = parameter(2, "As for ChannelCheck, which should follow.", least=1, most=MOST_SOURCES)
     LINE_UP: bool = parameter(True, "Move a channel that is late or early, by up to 2 s.")
+    ONE_REFERENCE: bool = parameter(
+        True, "The results will be heard at one channel, so warn if each talker has their own."
+    )
 
     _plan: "Plan | None" = None
 
@@ -58,6 +62,11 @@ class MicrophoneCheck(Survey):
         needed = channels_needed(self._given.channels, self.SOURCES)
         self._plan = self._inspection.conclude(needed, self.LINE_UP)
         del self._inspection
+        if self.ONE_REFERENCE and self._plan.layout.personal:
+            warn(
+                f"{self._given.origin} seems to have a channel for each talker. These results sum to one "
+                "of them, so the other talkers are faint or missing. flowbss isolate gives each at their own."
+            )
 
     def open(self) -> None:
         from flowbss.screening.microphones.lineup import Lineup

@@ -1,9 +1,12 @@
 """What the channels' levels over a whole recording show: speech, and microphones that stop."""
 
+from collections.abc import Sequence
+from itertools import pairwise
+
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from flowbss.arrays import Array, runs
+from flowbss.layout import Gap
 from flowbss.screening.microphones.excerpts import BLOCK
 
 SYLLABLE, LEAST_SPEECH = 10, 0.5  # blocks; seconds
@@ -15,8 +18,11 @@ MOST_GAPS = 20  # a channel with more has a noise gate
 
 def speaks(powers: Array) -> bool:
     """Whether a channel with these block powers rises and falls as speech does, however seldom."""
-    smooth = uniform_filter1d(powers, SYLLABLE)[uniform_filter1d(powers > 0, SYLLABLE, output=float) > 0.99]
-    return bool(len(smooth)) and (smooth > RISE * np.quantile(smooth, 0.1)).sum() * BLOCK >= LEAST_SPEECH
+    syllables = powers[: len(powers) // SYLLABLE * SYLLABLE].reshape(-1, SYLLABLE)
+    heard = syllables[syllables.all(axis=1)].sum(axis=1)
+    return (
+        bool(len(heard)) and (heard > RISE * np.quantile(heard, 0.1)).sum() * SYLLABLE * BLOCK >= LEAST_SPEECH
+    )
 
 
 def gaps(powers: Array) -> list[tuple[int, int, int]]:
@@ -33,3 +39,13 @@ def gaps(powers: Array) -> list[tuple[int, int, int]]:
         if len(missed) <= MOST_GAPS:
             found += [(row, max(0, start - 1), stop + 1) for start, stop in missed]
     return found
+
+
+def short_of_microphones(gaps: Sequence[Gap], channels: int, needed: int) -> list[tuple[float, float]]:
+    """The starts and stops, in seconds, of the spans in which fewer than `needed` channels run."""
+    times = sorted({time for gap in gaps for time in (gap.start, gap.stop)})
+    return [
+        (start, stop)
+        for start, stop in pairwise(times)
+        if channels - len({gap.row for gap in gaps if gap.start <= start < gap.stop}) < needed
+    ]

@@ -3,6 +3,7 @@
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from flowbss.arrays import Array, Audio
 from flowbss.transforms.frames import fast_length
@@ -10,10 +11,11 @@ from flowbss.transforms.stft import STFT
 
 FRAME, LOWEST, HIGHEST = 0.128, 250.0, 4000.0  # seconds and hertz
 BAND = 16  # bins
-FEWEST_FRAMES = 16
+FEWEST_FRAMES, LEAST_TOGETHER = 16, 0.1
 SHARED = 0.015  # the mean squared coherence of phases; a distant microphone has five times as much
 FAINT_SHARE, LEAST_HEARING = 0.15, 0.3
 CLOSE = 12.0  # dB by which the levels of an array's microphones move against each other, at most
+RARE = 0.03  # of the time; a talker may say so little
 PLAIN = 0.9  # of the coherence that lies in its real part, when a mix has no delays
 
 
@@ -27,7 +29,11 @@ class Relations:
         self.bins = slice(first, last - (last - first) % BAND)
         scaled = audio / (np.abs(audio).max(axis=1, keepdims=True, initial=0) + np.float32(1e-30))
         spectra = stft.analyse(scaled)[:, self.bins]
-        self.spectra = np.ascontiguousarray(spectra[..., spectra.any(axis=(0, 1))].swapaxes(0, 1))
+        sounding = np.asarray(spectra.any(axis=1))
+        kept = sounding.all(axis=0)  # so that a microphone that stops does not seem deaf
+        if kept.sum() < max(FEWEST_FRAMES, LEAST_TOGETHER * sounding.any(axis=0).sum()):
+            kept = sounding.any(axis=0)
+        self.spectra = np.ascontiguousarray(spectra[..., kept].swapaxes(0, 1))
         self.usable = self.spectra.shape[2] >= FEWEST_FRAMES and len(self.spectra) >= BAND
 
     @cached_property
@@ -63,11 +69,21 @@ class Relations:
         order = np.argsort(ratios, axis=1)
         return np.take_along_axis(loud, order, axis=1), np.take_along_axis(ratios, order, axis=1)
 
-    def swing(self, channel: int, other: int, tails: float = 0.1) -> float:
-        """By how many dB the two levels move against each other. It is large if each is near a talker."""
+    def swing(self, channel: int, other: int) -> float:
+        """By how many dB the two levels move against each other, band by band."""
         ratios = self._ratios(channel, other)[1]
-        tail = int(tails * ratios.shape[1])
+        tail = ratios.shape[1] // 10
         return float(np.median(ratios[:, -1 - tail] - ratios[:, tail]))
+
+    def seesaw(self, channel: int, other: int) -> float:
+        """The same for whole syllables. It is large only if each of the two is near a talker of its own."""
+        own, others = self._levels[:, channel], self._levels[:, other]
+        weights = 10 ** (np.maximum(own, others) / 20)
+        loudness = weights.sum(axis=0)
+        ratios = np.median(sliding_window_view(((own - others) * weights).sum(axis=0) / loudness, 3), axis=1)
+        return float(
+            np.ptp(np.quantile(ratios[loudness[1:-1] >= np.median(loudness[1:-1])], [RARE, 1 - RARE]))
+        )
 
     def hears(self, channel: int, other: int) -> bool:
         """Whether `channel` still has `other`'s sound where it is faintest against it.

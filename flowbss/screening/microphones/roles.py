@@ -1,6 +1,6 @@
 """Sorting channels into the microphones and those that only sit beside them."""
 
-from itertools import combinations, permutations
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +8,7 @@ import numpy as np
 from flowbss.screening.microphones.processed import processed_channels
 from flowbss.screening.microphones.relations import SHARED, Relations
 
-PERSONAL = 19.0  # dB by which the levels of two people's own microphones move against each other
-RARE = 0.03  # of the time; one of them may say so little
+PERSONAL = 16.0  # dB by which the levels of two people's own microphones move against each other
 PROCESSED = "is a device's processed sound, made from the microphones"
 PLAYBACK = "does not hear the room, like playback or a control signal"
 
@@ -41,7 +40,7 @@ def roles(relations: Relations, channels: list[int], speaking: list[int]) -> Rol
     strangers |= {each: PLAYBACK for each in outside if each not in speaking}
     if relations.is_plain_mix(room):
         return Roles(strangers, [], False, False)
-    own = any(relations.swing(*pair, RARE) > PERSONAL for pair in permutations(room[:8], 2))
+    own = any(relations.seesaw(each, room[0]) > PERSONAL for each in room[1:])
     return Roles(strangers, room, own or bool(set(outside) & set(speaking)), False)
 
 

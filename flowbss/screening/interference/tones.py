@@ -1,0 +1,132 @@
+"""Taking steady tones, such as mains hum and a machine's whine, and drift below the voice out of talk."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from flowbss.arrays import Array, Audio
+from flowbss.screening.flaws import FLUCTUATING
+from flowbss.screening.level_spread import LevelSpread
+from flowbss.transforms.frames import fast_length
+from flowbss.transforms.stft import window_shape
+
+FRAME, FEWEST_FRAMES = 0.512, 4  # seconds, for finding the tones
+STEADY_SHARE = 0.3  # the quantile of a bin's power over time; a tone is there for all the rest
+SPELL, SPELL_SWING = 4, 1.25  # frames, and the ratio of their powers; no voice holds a note so well
+NEIGHBOURS, PROMINENCE, MOST_TONES = 32, 12.0, 128  # bins in a band; a tone's power over their median
+NOTABLE = 0.01  # of all the power; fainter tones do no harm
+BELOW_VOICE, DRIFT_EDGE, NOTABLE_DRIFT = 45.0, 58.0, 0.3  # hertz; the share of the power
+LEAST_LEFT = 1e-4  # of the power; with less, the tones are the sources
+GLANCE, ROUNDS = 0.128, 3  # seconds over which a tone is measured
+REACHES, PENALTY = (
+    (2.0, 0.5, 0.1),
+    2.0,
+)  # seconds of smoothing; less takes more talk along, so it must fit better
+
+
+def without_tones(audio: Audio, rate: int) -> tuple[Audio, float | None]:
+    """The (channel, sample) audio without them, and the pitch of the strongest: 0 for drift, None for none.
+
+    Nothing is taken out unless what is left rises and falls as talk does.
+    """
+    frame, peak = fast_length(round(FRAME * rate)), float(np.abs(audio).max())
+    if audio.shape[1] < FEWEST_FRAMES * frame or not peak:
+        return audio.copy(), None
+    rest = audio / np.float32(peak)
+    powers, hertz = _powers(rest, frame), rate / frame
+    drift = powers[: round(BELOW_VOICE / hertz)].sum() > NOTABLE_DRIFT * powers.sum()
+    if drift:
+        rest = _without_drift(rest, rate)
+        powers = _powers(rest, frame)
+    pitches = hertz * _peaks(powers)
+    if len(pitches):
+        rest = rest - _tones(rest, pitches / rate, rate)
+    if not (drift or len(pitches)) or not _is_talk(rest, audio / peak, frame // 16):
+        return audio.copy(), None
+    return rest * np.float32(peak) * audio.any(axis=0), float(pitches[0]) if len(pitches) else 0.0
+
+
+def _powers(audio: Audio, frame: int) -> Array:
+    """(bin, frame), of all channels, in the frames that lie wholly within the audio."""
+    whole = audio.shape[1] // frame
+    frames = audio[:, : whole * frame].reshape(len(audio), whole, frame)
+    spectra = np.fft.rfft(frames * window_shape("HANNING", frame).astype(np.float32))
+    return np.square(np.abs(spectra)).sum(axis=0).T
+
+
+def _peaks(powers: Array) -> Array:
+    """The tones, in bins and fractions of one, strongest first. None, unless they matter together."""
+    steady = np.sort(powers, axis=1)[:, int(STEADY_SHARE * powers.shape[1])] + 1e-20
+    if powers.shape[1] > SPELL:  # or it is there for a spell, as a machine that starts
+        spells = sliding_window_view(powers, SPELL, axis=1)
+        lowest, highest = spells.min(axis=2), spells.max(axis=2)
+        steady = np.maximum(steady, (lowest * (highest < SPELL_SWING * lowest)).max(axis=1))
+    bands = np.pad(steady, (0, -len(steady) % NEIGHBOURS), "reflect").reshape(-1, NEIGHBOURS)
+    floor = np.interp(
+        np.arange(len(steady)) / NEIGHBOURS - 0.5, np.arange(len(bands)), np.median(bands, axis=1)
+    )
+    peaks = 1 + np.flatnonzero(
+        (steady[1:-1] > np.maximum(steady[:-2], steady[2:])) & (steady > PROMINENCE * floor)[1:-1]
+    )
+    peaks = peaks[peaks > 4]
+    if 2 * steady[peaks].sum() < NOTABLE * powers.sum() / powers.shape[1]:
+        return np.empty(0)
+    peaks = peaks[np.argsort(-steady[peaks])][:MOST_TONES]
+    below, own, above = np.sqrt([steady[peaks - 1], steady[peaks], steady[peaks + 1]])
+    return peaks + 2 * (above - below) / (below + 2 * own + above)  # exact for a Hann window
+
+
+def _tones(audio: Audio, pitches: Array, rate: int) -> Audio:
+    """Slowly changing sinusoids, fitted where the talk is quietest. Pitches are in turns per sample."""
+    frame = fast_length(round(GLANCE * rate))
+    hop, taper = frame // 2, window_shape("HANNING", frame)
+    probes = (2 * taper / taper.sum())[:, None] * np.exp(-2j * np.pi * np.arange(frame)[:, None] * pitches)
+    frames = np.ascontiguousarray(sliding_window_view(audio, frame, axis=1)[:, ::hop])
+    starts = hop * np.arange(frames.shape[1])
+    heard = (frames @ probes.astype(np.complex64).view(np.float32)).view(np.complex64)
+    heard = heard * np.exp(-2j * np.pi * starts[:, None] * pitches)
+    edges = hop * np.arange(-(-audio.shape[1] // hop) + 1)
+    distances = (starts + frame / 2 - edges[:, None]) / rate
+    courses, errors = zip(*(_smooth_course(heard, distances / reach) for reach in REACHES), strict=True)
+    best = (np.array(errors) * PENALTY ** np.arange(len(REACHES))[:, None]).argmin(axis=0)
+    amplitudes = np.choose(best, courses)
+    turned = np.exp(2j * np.pi * edges[:-1, None] * pitches)
+    waves, rise = np.exp(2j * np.pi * pitches[:, None] * np.arange(hop)), np.arange(hop) / hop
+    ends = np.concatenate([amplitudes[:, :-1] * turned, amplitudes[:, 1:] * turned], axis=2).astype(
+        np.complex64
+    )
+    pieces = (ends @ np.vstack([waves * (1 - rise), waves * rise]).astype(np.complex64)).real
+    return pieces.reshape(len(audio), -1)[:, : audio.shape[1]]
+
+
+def _smooth_course(heard: Array, distances: Array) -> tuple[Array, Array]:
+    """Robust local straight lines through (channel, frame, tone) values, and each tone's usual error.
+
+    `distances` are (point, frame).
+    """
+    kernels = [np.exp(-np.square(distances) / 2) * distances**power for power in range(3)]
+    weights, nearest = np.ones(heard.shape[1:]), np.abs(distances).argmin(axis=0)
+    for _ in range(ROUNDS):
+        count, mean, square = (kernel @ weights for kernel in kernels)
+        total, moment = (kernel @ (weights * heard) for kernel in kernels[:2])
+        square += 0.01 * count
+        course = (square * total - mean * moment) / (square * count - mean**2 + 1e-100)
+        errors = np.square(np.abs(heard - course[:, nearest])).sum(axis=0)
+        usual = np.quantile(errors, 0.25, axis=0) + 1e-30
+        weights = usual / (errors + usual)
+    return course, np.exp(np.log(errors + usual).mean(axis=0))
+
+
+def _without_drift(audio: Audio, rate: int) -> Audio:
+    from scipy.signal import butter, sosfiltfilt
+
+    sections = butter(8, DRIFT_EDGE, "highpass", fs=rate, output="sos")
+    return sosfiltfilt(sections, audio, padlen=round(FRAME * rate)).astype(np.float32)
+
+
+def _is_talk(rest: Audio, audio: Audio, block: int) -> bool:
+    spread = LevelSpread(len(rest), block)
+    spread.add(rest)
+    return bool(
+        np.square(rest).sum() > LEAST_LEFT * audio.var(axis=1).sum() * audio.shape[1]
+        and (spread.decibels() > FLUCTUATING).any()
+    )

@@ -1,0 +1,84 @@
+import numpy as np
+
+from flowbss.arrays import Array, Audio
+from flowbss.engine.formats import SampleFormat
+from flowbss.engine.node import Node, Survey
+from flowbss.engine.parameters import parameter
+from flowbss.errors import InputError, warn
+from flowbss.limits import MOST_SOURCES
+from flowbss.screening.diagnosis import channels_needed
+from flowbss.screening.interference.no_talk import Levels
+from flowbss.screening.microphones.gaps import short_of_microphones
+
+NOTABLE = 0.25  # seconds
+
+
+class TalkFinder(Survey):
+    """Give one channel that is 1 where there may be talk, and 0 where there is nothing to learn from.
+
+    That is in bangs such as a slate or a click, in line-up tones, in room tone that lasts 2 s or more, and
+    where too few microphones are running. It looks at the whole recording first, so a live stream gets 1.
+    """
+
+    inputs = {"INPUT": SampleFormat}
+    outputs = {"OUTPUT": SampleFormat}
+    dispensable = True
+
+    ENABLED: bool = parameter(True, "If false, it gives 1 throughout.")
+    ROOM_TONE: bool = parameter(
+        True, "If false, room tone gets 1, for a method that learns the noise from it."
+    )
+    SOURCES: int = parameter(2, "How many microphones must be running.", least=1, most=MOST_SOURCES)
+
+    _spans: Array = np.empty((0, 2), int)
+
+    def negotiate(self, given: SampleFormat) -> SampleFormat:
+        self._given = given
+        return given.with_channels(1)
+
+    @property
+    def curious(self) -> bool:
+        return self.ENABLED
+
+    def begin_survey(self) -> None:
+        self._levels = Levels(self._given.channels, self._given.rate)
+
+    def survey(self, audio: Audio) -> None:
+        self._levels.add(audio)
+
+    def conclude(self) -> None:
+        given = self._given
+        gaps = given.layout.gaps if given.layout else ()
+        short = short_of_microphones(gaps, given.channels, channels_needed(given.channels, self.SOURCES))
+        if (seconds := sum(stop - start for start, stop in short)) >= NOTABLE:
+            warn(f"{given.origin}: {seconds:.1f} s are not separated, since too few microphones run in them.")
+        short_spans = np.rint(given.rate * np.reshape(short, (-1, 2))).astype(int)
+        # With microphones to spare, even the faint end of a bang has a direction to itself.
+        spans = self._levels.without_talk(self.ROOM_TONE, whole_decay=given.channels > max(2, self.SOURCES))
+        self._spans = np.vstack([spans, short_spans])
+        del self._levels
+
+    def open(self) -> None:
+        self._position = 0
+
+    def process(self, audio: Audio) -> Audio:
+        spans, gate = self._spans - self._position, np.ones((1, audio.shape[1]), np.float32)
+        self._position += audio.shape[1]
+        for start, stop in spans[(spans[:, 1] > 0) & (spans[:, 0] < audio.shape[1])].clip(0):
+            gate[:, start:stop] = 0
+        return gate
+
+
+class Gate(Node):
+    """Multiply every channel of INPUT by the one channel of GAIN."""
+
+    inputs = {"INPUT": SampleFormat, "GAIN": SampleFormat}
+    outputs = {"OUTPUT": SampleFormat}
+
+    def negotiate(self, given: SampleFormat, gain: SampleFormat) -> SampleFormat:
+        if gain.channels != 1:
+            raise InputError(f"A Gate takes one channel as its GAIN, but has {gain.channels}.")
+        return given
+
+    def process(self, audio: Audio, gain: Audio) -> Audio:
+        return audio * gain
