@@ -3,6 +3,7 @@
 from flowbss.errors import InputError
 
 MOST_CHANNELS = 64
+MOST_RECORDED_CHANNELS = 1024  # from which those are chosen
 MOST_SOURCES = 16
 MOST_COMPONENTS = 8  # principal ones; time grows with their square, and weaker ones hold little but noise
 LOWEST_RATE, HIGHEST_RATE = 1000, 384_000
@@ -16,5 +17,13 @@ LOUDEST = 1e15  # sums of such samples still fit float32
 def require_format(name: str, rate: int, channels: int) -> None:
     if not LOWEST_RATE <= rate <= HIGHEST_RATE:
         raise InputError(f"{name} has a rate of {rate} Hz; flowbss takes {LOWEST_RATE} to {HIGHEST_RATE} Hz.")
-    if not 1 <= channels <= MOST_CHANNELS:
-        raise InputError(f"{name} has {channels} channels; flowbss takes 1 to {MOST_CHANNELS}.")
+    if not 1 <= channels <= MOST_RECORDED_CHANNELS:
+        raise InputError(
+            f"{name} has {channels} channels; flowbss takes 1 to {MOST_CHANNELS}, "
+            f"chosen from {MOST_RECORDED_CHANNELS} at most."
+        )
+
+
+def require_few_channels(name: str, channels: int, advice: str) -> None:
+    if channels > MOST_CHANNELS:
+        raise InputError(f"{name} has {channels} channels; flowbss takes 1 to {MOST_CHANNELS}. {advice}")

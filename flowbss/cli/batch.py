@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from flowbss.cli.options import Channels, GraphOption, Settings, settings, stated
+from flowbss.cli.options import Channels, GraphOption, Settings, Tracks, settings, source_settings, stated
 from flowbss.cli.tables import print_columns
 from flowbss.errors import InputError
 
@@ -34,6 +34,7 @@ def batch(
     ] = None,
     graph: GraphOption = "separate",
     channels: Channels = None,
+    tracks: Tracks = None,
     changes: Settings = None,
     jobs: Annotated[
         int | None,
@@ -55,7 +56,7 @@ def batch(
             "--jobs starts workers here, and --scheduler uses those of a cluster. Give only one."
         )
     require_cluster_extra()
-    chosen = settings(changes) | stated({"AudioSource.CHANNELS": channels})
+    chosen = settings(changes) | source_settings(channels, tracks)
     recipe = checked_recipe(graph, chosen, stated({"sources": sources}))
     work = Batch(inputs, output, recipe, jobs if scheduler is None else scheduler)
     try:

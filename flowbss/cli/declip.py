@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from flowbss.cli.options import Settings, settings, stated
+from flowbss.cli.options import Settings, Tracks, settings, stated
 from flowbss.cli.running import announce, run_graph
 
 
@@ -21,8 +21,9 @@ def declip(
         float | None,
         typer.Option(metavar="X", help="Where it clips, with 1 as full scale.  [default: found]"),
     ] = None,
+    tracks: Tracks = None,
     changes: Settings = None,
 ) -> None:
     """Repair a clipped recording. Unclipped samples stay as they are."""
-    given = stated({"declip.LEVEL": level})
+    given = stated({"declip.LEVEL": level, "AudioSource.TRACKS": tracks})
     announce(run_graph("declip", settings(changes) | given, {"input": recording, "output": output}))

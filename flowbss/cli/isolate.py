@@ -9,6 +9,7 @@ from flowbss.cli.options import (
     Inputs,
     NoDeclip,
     Settings,
+    Tracks,
     WithReport,
     input_settings,
     settings,
@@ -48,6 +49,7 @@ def isolate(
         typer.Option(metavar="NAME|FILE", help=f"{GRAPH_HELP}  [default: isolate; gss with --turns]"),
     ] = None,
     channels: Channels = None,
+    tracks: Tracks = None,
     no_declip: NoDeclip = False,
     changes: Settings = None,
     report: WithReport = False,
@@ -60,5 +62,5 @@ def isolate(
     args = stated(
         {"input": inputs, "output": output, "sources": sources, "turns": turns, "dereverb": dereverb or None}
     )
-    chosen = settings(changes) | input_settings(graph, channels, no_declip)
+    chosen = settings(changes) | input_settings(graph, channels, tracks, no_declip)
     announce((run_and_report if report else run_graph)(graph, chosen, args))

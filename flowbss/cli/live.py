@@ -1,3 +1,4 @@
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -5,6 +6,7 @@ import typer
 
 from flowbss.cli.options import GraphOption, Settings, Sources, settings, stated
 from flowbss.cli.running import announce, run_graph
+from flowbss.errors import InputError
 
 
 def live(
@@ -17,7 +19,9 @@ def live(
     device: Annotated[
         str,
         typer.Option(
-            metavar="D", help="A number or part of a name (see flowbss devices); - for raw PCM on stdin."
+            metavar="D",
+            help="A number or part of a name (see flowbss devices); - for raw PCM on stdin; or the path of a "
+            "file or named pipe.",
         ),
     ] = "",
     sources: Sources = None,
@@ -38,7 +42,7 @@ def live(
         ),
     ] = None,
     encoding: Annotated[
-        str, typer.Option(metavar="NAME", help="Of raw PCM: pcm16, pcm24 or float32.")
+        str, typer.Option(metavar="NAME", help="Of raw PCM: pcm16, pcm24, pcm32 or float32.")
     ] = "pcm16",
     graph: GraphOption = "live",
     changes: Settings = None,
@@ -52,6 +56,12 @@ def live(
         if issubclass(kind, Survey) and not kind.dispensable:
             raise needs_whole_recording(kind.__name__, "live sound")
     piped = output == Path("-")
+    changed = settings(changes)
+    if piped and encoding.lower() == "pcm32" and "sink.encoding" not in map(str.lower, changed):
+        raise InputError(
+            "pcm32 can be read but not written. Choose the output's encoding, "
+            "as in --set Sink.ENCODING=float32."
+        )
     output = output if piped else folder_for_take(output)
     chosen = {
         "AudioSource.SECONDS": seconds,
@@ -59,8 +69,19 @@ def live(
         "AudioSource.CHANNELS" if "," in (channels or "") else "AudioSource.CHANNEL_COUNT": channels,
         "AudioSource.ENCODING": encoding,
         "AudioSource.RECORD": None if piped else output / "mixture.wav",
-        "Sink.ENCODING": encoding if piped else None,
+        "Sink.ENCODING": encoding if piped and encoding.lower() != "pcm32" else None,
         "Sink.PLAY": play,
     }
-    args = {"input": "-" if device == "-" else f"device:{device}", "output": output, "sources": sources}
-    announce(run_graph(graph, stated(chosen) | settings(changes), stated(args)))
+    args = {"input": _input(device), "output": output, "sources": sources}
+    announce(run_graph(graph, stated(chosen) | changed, stated(args)))
+
+
+def _input(device: str) -> str | Path:
+    """A bare word, such as usb, names a device even if a regular file has that name."""
+    if device == "-":
+        return device
+    path = Path(device)
+    with suppress(OSError):
+        if path.is_fifo() or (path.is_file() and (path.suffix or path.name != device)):
+            return path
+    return f"device:{device}"

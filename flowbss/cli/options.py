@@ -18,6 +18,10 @@ GraphName = Annotated[str, typer.Argument(metavar="GRAPH", help=GRAPH_HELP)]
 GraphOption = Annotated[str, typer.Option(metavar="NAME|FILE", help=GRAPH_HELP)]
 Sources = Annotated[int | None, typer.Option(metavar="N", help="How many sources to find.  [default: 2]")]
 Channels = Annotated[str | None, typer.Option(metavar="1,2", help="Use only these channels, counted from 1.")]
+Tracks = Annotated[
+    str | None,
+    typer.Option(metavar="1,2", help="Join these sound tracks of a video or the like, counted from 1."),
+]
 WithReport = Annotated[
     bool, typer.Option("--report", help="Also write report.html, a page to see and hear the result.")
 ]
@@ -49,11 +53,17 @@ def stated(values: Mapping[str, object]) -> dict[str, object]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def input_settings(graph: str, channels: str | None, no_declip: bool) -> dict[str, object]:
-    """What --channels and --no-declip change in this graph."""
+def source_settings(channels: str | None, tracks: str | None) -> dict[str, object]:
+    return stated({"AudioSource.CHANNELS": channels, "AudioSource.TRACKS": tracks})
+
+
+def input_settings(
+    graph: str, channels: str | None, tracks: str | None, no_declip: bool
+) -> dict[str, object]:
+    """What --channels, --tracks and --no-declip change in this graph."""
     from flowbss.engine.graph import read_graph, types_in
 
-    chosen = stated({"AudioSource.CHANNELS": channels})
+    chosen = source_settings(channels, tracks)
     if no_declip and any(kind.__name__ == "Declipper" for kind in types_in(read_graph(graph))):
         chosen["Declipper.ENABLED"] = False
     elif no_declip:

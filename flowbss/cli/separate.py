@@ -10,6 +10,7 @@ from flowbss.cli.options import (
     NoDeclip,
     Settings,
     Sources,
+    Tracks,
     WithReport,
     input_settings,
     settings,
@@ -27,11 +28,12 @@ def separate(
     sources: Sources = None,
     graph: GraphOption = "separate",
     channels: Channels = None,
+    tracks: Tracks = None,
     no_declip: NoDeclip = False,
     changes: Settings = None,
     report: WithReport = False,
 ) -> None:
     """Separate a recording into one file for each source."""
     args = stated({"input": inputs, "output": output, "sources": sources})
-    chosen = settings(changes) | input_settings(graph, channels, no_declip)
+    chosen = settings(changes) | input_settings(graph, channels, tracks, no_declip)
     announce((run_and_report if report else run_graph)(graph, chosen, args))

@@ -1,8 +1,11 @@
 """What every way of reading one audio file has in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
+from fractions import Fraction
 from typing import NamedTuple
+
+import numpy as np
 
 from flowbss.arrays import Audio
 
@@ -12,10 +15,14 @@ BLOCK = 4096  # samples; the block in which a decoder fails is lost
 class Extent(NamedTuple):
     length: int
     """The samples that are really there, whatever the header says."""
-    flaw: str = ""
-    """What to warn of, in words that follow the file's name."""
+    flaws: tuple[str, ...] = ()
+    """What to warn of, each in words that follow the file's name."""
+    notes: tuple[str, ...] = ()
+    """What else the user should know, in the same form."""
     stops_early: bool = False
     """The decoder saw no fault, but left part of the file unread."""
+    start: Fraction | None = None
+    """The time code of the first sample in seconds, if the decoder came across one."""
 
 
 class Decoder(ABC):
@@ -23,6 +30,10 @@ class Decoder(ABC):
 
     rate: int
     channels: int
+    track_count = 1
+    """The sound tracks that the file has, read or not."""
+    choice = ""
+    """If tracks were left out unasked: a list of them all, and how to choose."""
 
     @abstractmethod
     def measure(self) -> Extent:
@@ -35,6 +46,25 @@ class Decoder(ABC):
     def _cut_short(self, length: int, promised: int = 0) -> Extent:
         shown = promised - length > self.rate / 10
         stated = f", though its header says {promised / self.rate:.1f} s" if shown else ""
-        return Extent(
-            length, f"is cut short or damaged. Using the {length / self.rate:.1f} s that can be read{stated}."
-        )
+        flaw = f"is cut short or damaged. Using the {length / self.rate:.1f} s that can be read{stated}."
+        return Extent(length, (flaw,))
+
+
+class Portions:
+    """Hands out a decoder's blocks in other sizes."""
+
+    def __init__(self, blocks: Iterator[Audio], channels: int) -> None:
+        self._blocks = blocks
+        self._spare: Audio = np.empty((channels, 0), np.float32)
+
+    def take(self, count: int) -> Audio:
+        """Fewer than `count` samples only if the blocks end, or change their number of channels."""
+        parts, held = [self._spare], self._spare.shape[1]
+        while held < count:
+            block = next(self._blocks, None)
+            if block is None or len(block) != len(self._spare):
+                break
+            parts.append(block)
+            held += block.shape[1]
+        block, self._spare = np.split(np.concatenate(parts, axis=1), [count], axis=1)
+        return block

@@ -1,6 +1,7 @@
 """Where results go, block by block. Each is given (source, channel, sample) blocks."""
 
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, Literal, get_args
 
@@ -85,8 +86,16 @@ class ToFiles(Destination):
     """One file for each source. Those of a `Take` are kept playable all along."""
 
     def __init__(
-        self, files: Drafts | Take, rate: int, channels: int, encoding: Encoding, kind: FileFormat = "wav"
+        self,
+        files: Drafts | Take,
+        rate: int,
+        channels: int,
+        encoding: Encoding,
+        kind: FileFormat = "wav",
+        start: Fraction | None = None,
     ) -> None:
+        """`start` is the time code of the first sample, in seconds since midnight."""
+        self._start = start
         self._files, self._layout, self._kind = files, (rate, channels, encoding), kind
         self._writers: list[WavWriter | CompressedWriter] = []
         self._unsaved = 0
@@ -96,7 +105,7 @@ class ToFiles(Destination):
         with writing(self._files.folder):
             for file in self._files.files:
                 self._writers.append(
-                    WavWriter(file, *self._layout)
+                    WavWriter(file, *self._layout, self._start)
                     if self._kind == "wav"
                     else CompressedWriter(file, *self._layout, self._kind)
                 )
@@ -126,6 +135,11 @@ class ToFiles(Destination):
         for path, index in zip(self._files.paths, order, strict=True):
             if clipped := self._writers[index].clipped:
                 warn(f"{path}: {clipped} samples were clipped. A WAV file with ENCODING float32 keeps them.")
+        if self._start and self._kind != "wav":
+            warn(
+                f"The recording has a time code, which flowbss cannot put into {self._kind.upper()} files. "
+                "Write WAV files to keep it."
+            )
         self._files.publish(order)
         return [*self._files.paths, *self._files.texts]
 

@@ -1,131 +1,112 @@
 """Decoding through the ffmpeg program: M4A, video, and whatever else libsndfile does not know."""
 
-import os
-import struct
-import subprocess
-import tempfile
-import wave
-from collections.abc import Generator, Iterator
-from contextlib import ExitStack, contextmanager
-from pathlib import Path
-from typing import IO
+from collections.abc import Generator, Sequence
+from contextlib import ExitStack, closing
+from fractions import Fraction
+
+import numpy as np
 
 from flowbss.arrays import Audio
-from flowbss.errors import FlowbssError, InputError
-from flowbss.io.decoder import BLOCK, Decoder, Extent
-from flowbss.io.ffmpeg_exit import Exit
-from flowbss.io.pcm import Pcm
-
-# Only formats that hold their own sound. A playlist would have ffmpeg open other files, or the network.
-CONTAINERS = (
-    "aac,ac3,aiff,amr,ape,asf,au,avi,caf,dts,dv,eac3,flac,flv,"
-    "matroska,mov,mp3,mpeg,mpegts,mxf,ogg,tta,w64,wav,wv"
-)
-_CAUSES = {
-    "matches no streams": "has no sound track.",
-    "moov atom not found": "is cut short before its index, so none of it can be read. Copy it again.",
-}
-_NOT_AUDIO = "is not audio that flowbss or ffmpeg can read. If it plays elsewhere, save it there as WAV."
-_AU_HEADER = struct.Struct(">4xI8xII")  # its own size, the rate, the channels
-_AU_MAGIC = b".snd"
+from flowbss.errors import InputError
+from flowbss.io.container import Container
+from flowbss.io.decoder import BLOCK, Decoder, Extent, Portions
+from flowbss.io.ffmpeg_program import Ffmpeg
+from flowbss.io.stamps import Stamps, read_stamps
+from flowbss.io.time_code import DAY
+from flowbss.io.timeline import Timeline, share_a_span, span
 
 
 class FfmpegDecoder(Decoder):
-    """The first sound track, at its own rate and with its own channels.
+    """Sound tracks side by side as channels, at their own rate, and in the time of the picture.
 
-    A fault of the file is an InputError or a flaw in the Extent. A failure of ffmpeg is a FlowbssError.
+    They are those `wanted`, if the file has several; or all, if they belong together; or else the first.
     """
 
-    def __init__(self, program: str, path: Path, name: str) -> None:
-        self._program, self._path, self._name = program, path, name
-        with self._running(path) as run:
-            self._read_header(run)
+    def __init__(self, ffmpeg: Ffmpeg, wanted: Sequence[int] | None) -> None:
+        self._ffmpeg, self._container = ffmpeg, Container.parse(ffmpeg.description())
+        self._notes: tuple[str, ...] = ()
+        self.track_count = max(1, len(self._container.tracks))
+        if self.track_count == 1:
+            self._take([1])
+        elif wanted:
+            self._take(wanted)
+        else:
+            self._guess()
 
-    def measure(self) -> Extent:
-        with self._running(self._path) as run:
-            self._read_header(run)
-            length = sum(map(len, iter(lambda: run.output.read(1 << 16), b""))) // (4 * self.channels)
-            ending = self._wait(run)
-        return self._cut_short(length) if ending.status or ending.log else Extent(length)
+    def _take(self, tracks: Sequence[int]) -> None:
+        name, listing = self._ffmpeg.name, self._container.listing()
+        if max(tracks) > self.track_count:
+            raise InputError(f"{name} has no sound track {max(tracks)}. Its tracks are {listing}.")
+        formats = [self._ffmpeg.format(track) for track in tracks]
+        if len({rate for rate, _ in formats}) > 1:
+            raise InputError(
+                f"{name}: tracks {', '.join(map(str, tracks))} differ in rate, so they cannot be joined. "
+                f"Choose others with --tracks from {listing}."
+            )
+        self._tracks = [(track, channels) for track, (_, channels) in zip(tracks, formats, strict=True)]
+        self.rate, self.channels = formats[0][0], sum(channels for _, channels in formats)
+        self._stamps: Stamps | None = None
 
-    def blocks(self) -> Generator[Audio]:
-        pcm = Pcm(self.channels, "float", 4, ">")
-        with self._running(self._path) as run:
-            self._read_header(run)
-            while data := run.output.read(BLOCK * pcm.stride):
-                yield pcm.decode(data)
-            self._wait(run)
-
-    @contextmanager
-    def _running(self, path: Path) -> Iterator["_Run"]:
-        with path.open("rb") as file, ExitStack() as stack:
+    def _guess(self) -> None:
+        spans = None
+        if self._container.may_be_microphones:
             try:
-                log = stack.enter_context(tempfile.TemporaryFile())  # a pipe could fill
-                process = stack.enter_context(
-                    subprocess.Popen(
-                        _command(self._program, path), stdin=file, stdout=subprocess.PIPE, stderr=log
+                self._take(range(1, self.track_count + 1))
+            except InputError:  # one cannot be decoded, which is no reason to refuse the first
+                pass
+            else:
+                sounds = self._read_stamps().sounds
+                if share_a_span(sounds, self.rate):
+                    self._notes = (
+                        f"has {self.track_count} mono sound tracks, which are joined as channels.",
                     )
-                )
-            except OSError as error:
-                raise self._failure(f"could not be started ({error.strerror})") from None
-            stack.callback(process.kill)
-            yield _Run(process, log)
-
-    def _read_header(self, run: "_Run") -> None:
-        header = run.output.read(_AU_HEADER.size)
-        if len(header) < _AU_HEADER.size:
-            ending = self._wait(run)
-            if not ending.status:
-                raise self._failure("gave no sound", ending.quotation)
-            causes = (cause for words, cause in _CAUSES.items() if words in ending.log)
-            raise InputError(f"{self._name} {next(causes, _NOT_AUDIO + ending.quotation)}")
-        if not header.startswith(_AU_MAGIC):
-            raise self._failure(f"wrote {header!r} in place of sound")
-        size, self.rate, self.channels = _AU_HEADER.unpack(header)
-        run.output.read(size - len(header))
-
-    def _wait(self, run: "_Run") -> Exit:
-        """Returns only if ffmpeg succeeded, or if the file is at fault."""
-        ending = run.wait()
-        if ending.status and (ending.is_own_failure or not self._decodes_a_good_file()):
-            raise self._failure(ending.description, ending.quotation)
-        return ending
-
-    def _decodes_a_good_file(self) -> bool:
-        """A broken installation exits with the same status as a working one that is given a bad file."""
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "silence.wav")
-            with wave.open(str(path), "wb") as file:
-                file.setparams((1, 2, 8000, 0, "NONE", ""))
-                file.writeframes(bytes(1600))
-            with self._running(path) as run:
-                return run.output.read().startswith(_AU_MAGIC) and not run.wait().status
-
-    def _failure(self, what: str, quotation: str = "") -> FlowbssError:
-        return FlowbssError(
-            f"{self._name} was not read, because ffmpeg ({self._program}) {what}.{quotation}\n"
-            "The file may be fine. Try again; if ffmpeg fails again, reinstall it or convert the file to WAV."
+                    return
+                spans = ["{:.1f} to {:.1f} s".format(*span(each, self.rate)) for each in sounds]
+        self._take([1])
+        self.choice = (
+            f"sound tracks {self._container.listing(spans)}; "
+            "choose with --tracks 2, or join some with --tracks 1,2 (AudioSource's TRACKS)"
         )
 
+    def _read_stamps(self) -> Stamps:
+        self._stamps = self._stamps or read_stamps(self._ffmpeg, self._tracks, self._container.picture)
+        return self._stamps
 
-class _Run:
-    def __init__(self, process: "subprocess.Popen[bytes]", log: IO[bytes]) -> None:
-        assert process.stdout
-        self._process, self._log, self.output = process, log, process.stdout
+    def measure(self) -> Extent:
+        sounds, picture, damaged = self._read_stamps()
+        self._stamps = None  # they grow with the length, and the timeline holds all that is needed
+        lengths = [int(each.counts.sum()) for each in sounds]
+        if not any(lengths):
+            return Extent(0)
+        if not all(lengths):
+            empty = self._tracks[lengths.index(0)][0]
+            raise InputError(f"{self._ffmpeg.name} holds no audio in track {empty}. Choose with --tracks.")
+        chosen = dict(self._tracks)
+        lossy = any(each.is_lossy for each in self._container.tracks if each.number in chosen)
+        timeline = Timeline(sounds, self.rate, lossy, picture)
+        self._placements = timeline.placements
+        flaws, notes = self._cut_short(max(lengths)).flaws if damaged else (), self._notes
+        if timeline.is_flawed:
+            flaws += (timeline.remark,)
+        elif timeline.remark:
+            notes += (timeline.remark,)
+        return Extent(timeline.length, flaws, notes, start=self._start(timeline.lead))
 
-    def wait(self) -> Exit:
-        status = self._process.wait()
-        self._log.seek(max(0, self._log.seek(0, os.SEEK_END) - (1 << 16)))  # the cause comes last
-        return Exit(status, self._log.read().decode(errors="replace").strip())
+    def _start(self, lead: float) -> Fraction | None:
+        if self._container.time_code is not None or self._container.time_reference is None:
+            return self._container.time_code
+        start = Fraction(self._container.time_reference - round(lead * self.rate), self.rate)
+        return start % DAY if start < 0 else start
 
-
-def _command(program: str, path: Path) -> list[str]:
-    # ffmpeg reads options, protocols and patterns into a name, so it is given the open file instead.
-    source = "/dev/stdin" if os.name == "posix" else path.resolve()
-    return [
-        *(program, "-nostdin", "-loglevel", "error", "-threads", "1"),
-        *("-protocol_whitelist", "file", "-format_whitelist", CONTAINERS),
-        *("-i", f"file:{source}", "-map", "0:a:0", "-map_metadata", "-1"),
-        *("-filter:a", "asetpts=N/SR/TB"),  # or it complains of uneven time stamps, as if of damage
-        *("-codec:a", "pcm_f32be", "-f", "au", "pipe:1"),
-    ]
+    def blocks(self) -> Generator[Audio]:
+        """Only after `measure`."""
+        with ExitStack() as stack:
+            tracks = []
+            for (track, channels), placement in zip(self._tracks, self._placements, strict=True):
+                decoded = stack.enter_context(closing(self._ffmpeg.blocks(track)))
+                tracks.append(Portions(placement.apply(decoded, channels), channels))
+            while True:
+                blocks = [track.take(BLOCK) for track in tracks]
+                if not (count := min(block.shape[1] for block in blocks)):
+                    return
+                yield np.concatenate([block[:, :count] for block in blocks])

@@ -6,7 +6,13 @@ from typing import NamedTuple
 INTERRUPTED = 255  # ffmpeg catches SIGINT, SIGTERM and SIGXCPU, and exits with this
 SHELL_FAILURES = range(126, 160)  # from the loader or a wrapper script: not runnable, or 128 + a signal
 WINDOWS_CRASHES = range(0xC0000000, 0xC0010000)  # NTSTATUS codes, such as that of a missing DLL
-SHORTAGES = ("cannot allocate memory", "out of memory", "resource temporarily unavailable", "too many open")
+SHORTAGES = (
+    "cannot allocate memory",
+    "out of memory",
+    "resource temporarily unavailable",
+    "too many open",
+    "no space left",
+)
 QUOTED_LINES = 5
 
 

@@ -10,13 +10,14 @@ from pathlib import Path
 SOFTWARE = "flowbss"
 
 _MARKS = (
-    rb"(RIFF.{4}WAVEJUNK|RF64.{4}WAVEds64).{32}fmt .{20,34}LIST.{4}INFOISFT.{4}flowbss\0data",
+    rb"(RIFF.{4}WAVEJUNK|RF64.{4}WAVEds64).{32}fmt .{20,34}LIST.{4}INFOISFT.{4}flowbss\0"
+    rb"(bext.{4}\0{256}flowbss\0{75}.{8}\0{256})?data",
     rb"fLaC.*\x01\0\0\0.{4}software=flowbss flac",  # the only comment
     rb"OggS.*\x02\0\0\0.{4}ENCODER=libsndfile.{4}SOFTWARE=flowbss ogg",
     rb'\s*<.*<meta name="generator" content="flowbss">',
     rb'\{"generator": "flowbss", "files": \{',  # a manifest
 )
-_START = 400  # bytes
+_START = 800  # bytes
 
 
 def is_ours(path: Path) -> bool:

@@ -15,7 +15,6 @@ from flowbss.io.devices import CONVERTING_APIS, WASAPI, Device, find_device, por
 from flowbss.io.libpulse import PulseError
 from flowbss.io.readers import Reader
 from flowbss.io.sound_server import ServerStream, server_of, source_behind
-from flowbss.limits import MOST_CHANNELS
 
 BLOCK = 0.01  # seconds
 ROOM = 20.0  # seconds of sound that can wait while a graph solves a window
@@ -66,11 +65,6 @@ class DeviceReader(Reader):
         rate, channels = rate or own_rate, channels or (2 if device.is_plugin and not source else most)
         if channels > most:
             raise InputError(f"T{name[1:]} has {most} input channels, not {channels}.")
-        if channels > MOST_CHANNELS:
-            raise InputError(
-                f"T{name[1:]} has {channels} channels; flowbss takes {MOST_CHANNELS} at most. "
-                "Give --channels a smaller count."
-            )
         super().__init__(name, rate, channels, 0)
         if not source:
             opened = most if device.api == WASAPI else channels  # asked for fewer, Windows mixes them down

@@ -1,6 +1,8 @@
 """Uncompressed, interleaved samples."""
 
+from collections.abc import Generator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal
 
 import numpy as np
@@ -35,3 +37,10 @@ class Pcm:
             words[:, 3] ^= 0x80 if self.kind == "unsigned" else 0
             samples = words.view("<i4").astype(np.float32) / 2**31
         return samples.reshape(-1, self.channels).T
+
+    def blocks(self, path: Path, start: int, count: int) -> Generator[Audio]:
+        """Of `count` samples, from this byte of a file to its end."""
+        with path.open("rb") as file:
+            file.seek(start)
+            while data := file.read(count * self.stride):
+                yield self.decode(data)

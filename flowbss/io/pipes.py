@@ -1,4 +1,4 @@
-"""Interleaved little-endian PCM on standard input and output."""
+"""Interleaved little-endian PCM on standard input, named pipes and standard output."""
 
 import os
 import select
@@ -8,43 +8,61 @@ from functools import cached_property
 from pathlib import Path
 
 from flowbss.arrays import Audio
-from flowbss.errors import FlowbssError, InputError
+from flowbss.errors import FlowbssError, InputError, warn
 from flowbss.io.pcm import Pcm
+from flowbss.io.raw import RawFormat
+from flowbss.io.raw_encodings import ENOUGH, ROW, misfit, sounding
 from flowbss.io.readers import Reader
-from flowbss.io.spool import no_room_for_copy, temporary_file
-from flowbss.io.wav import WIDTHS, Encoding, encode
+from flowbss.io.signatures import has_signature
+from flowbss.io.spool import Pipe, no_room_for_copy, temporary_file
+from flowbss.io.wav import Encoding, encode
 
 
 class PipeReader(Reader):
+    """`start` is what has been taken from the pipe already."""
+
     pace = "pipe"
 
-    def __init__(self, rate: int | None, channels: int | None, encoding: Encoding) -> None:
-        if not rate or not channels:
-            raise InputError(
-                "Raw PCM does not say its rate and channels. Give --rate and --channels, "
-                "or AudioSource's SAMPLING_RATE and CHANNEL_COUNT."
-            )
-        super().__init__("standard input", rate, channels, 0)
-        self._pcm = Pcm(channels, "float" if encoding == "float32" else "signed", WIDTHS[encoding])
-        self._bytes, self._stopped = b"", False
+    def __init__(self, pipe: Pipe, format: RawFormat, start: bytes = b"") -> None:
+        super().__init__(pipe.name, format.rate, format.channels, 0)
+        self._pipe, self._pcm, self._encoding = pipe, format.pcm, format.encoding
+        self._bytes, self._stopped = start, False
+        self._unjudged: bytes | None = start
 
     def _next(self, count: int) -> Audio:
-        stride, pipe = self._pcm.stride, sys.stdin.fileno()
+        stride, file = self._pcm.stride, self._pipe.file
         while len(self._bytes) < stride and not self._stopped:
-            if os.name != "posix" or select.select([pipe], [], [], 0.1)[0]:
-                data = os.read(pipe, count * stride - len(self._bytes))
+            if os.name != "posix" or select.select([file], [], [], 0.1)[0]:
+                with self._pipe.plain_errors():
+                    data = os.read(file.fileno(), count * stride - len(self._bytes))
                 self._bytes, self._stopped = self._bytes + data, self._stopped or not data
-        if not self._position and self._bytes.startswith((b"RIFF", b"RF64")):
+                self._judge(data)
+        if not self._position and has_signature(self._bytes):
+            kind = "a WAV" if self._bytes.startswith((b"RIFF", b"RF64")) else "an audio"
             raise InputError(
-                "Standard input starts like a WAV file, but should be raw PCM: arecord -t raw.\n"
+                f"Standard input starts like {kind} file, but should be raw PCM: arecord -t raw.\n"
                 "For a finished recording, give no rate or channels: flowbss separate - -o DIR."
             )
-        block = self._pcm.decode(self._bytes)
+        block = self._pcm.decode(self._bytes[: count * stride])
         self._bytes = self._bytes[block.shape[1] * stride :]
         return block
 
+    def _judge(self, data: bytes) -> None:
+        """Warn if the first sound looks like another encoding. No `data` means that the pipe has ended."""
+        if self._unjudged is None:
+            return
+        held = self._unjudged + data
+        self._unjudged = sounding(held).tobytes() + held[len(held) // ROW * ROW :]
+        if len(self._unjudged) >= ENOUGH or not data:
+            if flaw := misfit(self._unjudged, self._encoding):
+                warn(f"{self.name} {flaw}")
+            self._unjudged = None
+
     def stop(self) -> None:
         self._stopped = True
+
+    def close(self) -> None:
+        self._pipe.close()
 
 
 class KeptPipeReader(Reader):
@@ -64,6 +82,7 @@ class KeptPipeReader(Reader):
             with self._copy.open("rb") as file:
                 file.seek(self._position * self._pcm.stride)
                 return self._pcm.decode(file.read(count * self._pcm.stride))
+        self._pipe.used = self.used
         if (block := self._pipe.read(count)) is None:
             return self._pcm.decode(b"")
         try:
@@ -79,6 +98,7 @@ class KeptPipeReader(Reader):
         self._rewound = True
 
     def close(self) -> None:
+        self._pipe.close()
         self._closing.close()
 
 

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from contextlib import ExitStack
 from copy import copy
+from fractions import Fraction
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Literal
@@ -14,8 +15,9 @@ import numpy as np
 from flowbss.arrays import Array, Audio
 from flowbss.errors import FlowbssError, InputError
 from flowbss.io.audio_file import AudioFile
+from flowbss.io.raw import RawFormat
 from flowbss.io.resampled_file import ResampledFile
-from flowbss.io.spool import name_of, spool_pipes
+from flowbss.io.spool import Pipe, is_pipe, name_of, spool_pipes
 from flowbss.layout import File
 from flowbss.limits import LOUDEST, require_format
 
@@ -32,6 +34,12 @@ class Reader(ABC):
     dropouts = 0
     failure: FlowbssError | None = None
     """Why the stream ended early."""
+    start: Fraction | None = None
+    """The time code of the first sample, in seconds since midnight."""
+    used: Sequence[int] | None = None
+    """The channels whose samples must be usable, counted from 1; None for all."""
+    choice = ""
+    """If sound tracks were left out unasked: a list of them all, and how to choose."""
 
     def __init__(self, name: str, rate: int, channels: int, length: int) -> None:
         require_format(name, rate, channels)
@@ -53,10 +61,12 @@ class Reader(ABC):
             if not self._position:
                 raise InputError(f"{self.name} holds no audio.")
             return None
-        if not max(block.max(), -block.min()) < LOUDEST:
-            raise self._unusable(block)
+        used = block[[number - 1 for number in self.used]] if self.used else block
+        if not max(used.max(), -used.min()) < LOUDEST:
+            raise self._unusable(used)
         self._position += block.shape[1]
-        return np.array(block, np.float32, order="C")
+        with np.errstate(over="ignore", invalid="ignore"):  # in a channel that is not used
+            return np.array(block, np.float32, order="C")
 
     def _unusable(self, block: Audio) -> InputError:
         sample, channel = np.argwhere(~(np.abs(block.T) < LOUDEST))[0]
@@ -67,7 +77,8 @@ class Reader(ABC):
             else "which is no audio sample. Repair it or cut it out."
         )
         time = (self._position + sample) / self.rate
-        return InputError(f"{self.name}: channel {channel + 1} is {value:.3g} at {time:.3f} s, {advice}")
+        number = self.used[channel] if self.used else channel + 1
+        return InputError(f"{self.name}: channel {number} is {value:.3g} at {time:.3f} s, {advice}")
 
     def rewind(self) -> None:
         """Start again from the beginning. Only a reader with the pace of a file can."""
@@ -164,20 +175,35 @@ class FileReader(Reader):
     """One file, or one for each microphone. `length` is what they really hold.
 
     Files that are `independent` may differ in rate and length. All are then brought to the first one's rate.
-    A pipe, or `-` for standard input, is read to its end when this is made.
+    A pipe, or `-` for standard input, is read to its end when this is made. `opened` is one of
+    `paths` whose start has been looked at. `raw` and `tracks` are as for AudioFile.
     """
 
-    def __init__(self, paths: Sequence[Path], independent: bool = False) -> None:
+    def __init__(
+        self,
+        paths: Sequence[Path],
+        independent: bool = False,
+        raw: RawFormat | None = None,
+        tracks: Sequence[int] | None = None,
+        opened: Pipe | None = None,
+    ) -> None:
         self._closing = ExitStack()
         try:
-            copies = spool_pipes(paths, self._closing)
-            self._files = [AudioFile(copies.get(path, path), name_of(path)) for path in paths]
+            pipes = [opened] if opened else [Pipe(path) for path in dict.fromkeys(paths) if is_pipe(path)]
+            copies = spool_pipes(pipes, self._closing, may_be_raw=bool(raw))
+            self._files = [AudioFile(copies.get(path, path), name_of(path), raw, tracks) for path in paths]
             names = [name_of(path) for path in paths]
             name = " + ".join(names if len(names) <= 4 else [names[0], "...", names[-1]])
             super().__init__(name, self._files[0].rate, sum(file.channels for file in self._files), 0)
+            if tracks and max(tracks) > 1 and all(file.track_count == 1 for file in self._files):
+                raise InputError(
+                    f"{name} has no sound track {max(tracks)}; it has one. For its channels, use --channels."
+                )
+            self.choice = self._files[0].choice if len(paths) == 1 else ""
             if not independent:
                 self._require_one_clock()
             self.length = self._longest()  # last, since it may take a pass through the files
+            self.start = self._files[0].start
             self._reading = self._fresh()
         except BaseException:
             self._closing.close()

@@ -4,38 +4,78 @@ Windows and frames are fitted to a recording's length, so only then is the resul
 """
 
 import os
-import re
 import sys
 import tempfile
 import weakref
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
 from flowbss.errors import FlowbssError, InputError
+from flowbss.io.raw import how_to_read
+from flowbss.io.signatures import START, has_signature, is_audio_file
 
 STANDARD_INPUT = Path("-")
-_SIGNATURE = re.compile(
-    rb"RIF[FX]|RF64|BW64|riff|FORM|caff|\.snd|fLaC|OggS|ID3|wvpk|FLV|#!AMR|NIST|....ftyp"
-    rb"|\x1a\x45\xdf\xa3|\x30\x26\xb2\x75"  # Matroska, Windows Media
-    rb"|\xff[\xe2\xe3\xf0-\xf5\xf9-\xfd]|G.{187}G",  # MP3 or AAC frames, a transport stream
-    re.DOTALL,
-)
 
 
 def name_of(path: Path) -> str:
     return "standard input" if path == STANDARD_INPUT else str(path)
 
 
-def spool_pipes(paths: Sequence[Path], closing: ExitStack) -> dict[Path, Path]:
-    """The copies of those paths that are pipes. They last until `closing` is closed or forgotten."""
-    copies = {path: temporary_file(closing) for path in dict.fromkeys(paths) if is_pipe(path)}
+class Pipe:
+    """Standard input or a named pipe. It is opened when it is first needed."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.name = path, name_of(path)
+        # No cached_property: in Python 3.11 it would make each pipe wait for the others.
+        self._file: BinaryIO | None = None
+        self._start: bytes | None = None
+
+    @property
+    def file(self) -> BinaryIO:
+        if self._file is None:
+            if self.path == STANDARD_INPUT and sys.stdin is None:
+                raise InputError("Standard input is closed.")
+            with self.plain_errors():
+                origin = sys.stdin.fileno() if self.path == STANDARD_INPUT else self.path
+                # Unbuffered: the lock of a buffer that waits on a thread would keep Python from exiting.
+                self._file = open(origin, "rb", buffering=0, closefd=origin is self.path)  # noqa: SIM115
+            weakref.finalize(self, self._file.close)
+        return self._file
+
+    @property
+    def start(self) -> bytes:
+        """Enough to tell an audio file from raw PCM. `file` goes on after it."""
+        if self._start is None:
+            if self.file.isatty():
+                raise InputError(f"{self.name} is a terminal. Pipe an audio file into flowbss, or name one.")
+            self._start = b""
+            with self.plain_errors():
+                while not has_signature(self._start) and (more := self.file.read(START - len(self._start))):
+                    self._start += more
+        return self._start
+
+    @contextmanager
+    def plain_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise InputError(f"{self.name} cannot be read: {error.strerror or error}.") from None
+
+    def close(self) -> None:
+        if self._file:
+            self._file.close()
+
+
+def spool_pipes(pipes: Sequence[Pipe], closing: ExitStack, may_be_raw: bool) -> dict[Path, Path]:
+    """A copy of each pipe, by its path. They last until `closing` is closed or forgotten."""
+    copies = {pipe.path: temporary_file(closing) for pipe in pipes}
     if copies:  # all at once, since one program may be writing them in turn
         from multiprocessing.pool import ThreadPool  # unlike an executor's, its threads do not hold up Ctrl-C
 
         with ThreadPool(len(copies)) as pool:
-            list(pool.imap_unordered(lambda pipe: _spool(pipe, copies[pipe]), copies))
+            list(pool.imap_unordered(lambda pipe: _spool(pipe, copies[pipe.path], may_be_raw), pipes))
     return copies
 
 
@@ -56,37 +96,14 @@ def temporary_file(closing: ExitStack) -> Path:
     return Path(name)
 
 
-def _spool(pipe: Path, copy: Path) -> None:
-    name = name_of(pipe)
+def _spool(pipe: Pipe, copy: Path, may_be_raw: bool) -> None:
     try:
-        # Unbuffered: the lock of a buffer that waits on a thread would keep Python from exiting.
-        with open(_origin(pipe), "rb", buffering=0, closefd=pipe != STANDARD_INPUT) as source:
-            _copy(_start(source, name), source, copy, name)
-    except OSError as error:
-        raise InputError(f"{name} cannot be read: {error.strerror or error}.") from None
-
-
-def _origin(pipe: Path) -> Path | int:
-    if pipe != STANDARD_INPUT:
-        return pipe
-    if sys.stdin is None:
-        raise InputError("Standard input is closed.")
-    return sys.stdin.fileno()
-
-
-def _start(source: BinaryIO, name: str) -> bytes:
-    """Judged before the rest is waited for, since a pipe need never end."""
-    if source.isatty():
-        raise InputError(f"{name} is a terminal. Pipe an audio file into flowbss, or name one.")
-    data = b""
-    while len(data) < 256 and (more := source.read(256)):
-        data += more
-    if data and not _SIGNATURE.match(data):
-        raise InputError(
-            f"{name} does not start like an audio file. For raw PCM, use flowbss live --device - "
-            "with --rate and --channels, or set AudioSource's SAMPLING_RATE and CHANNEL_COUNT."
-        )
-    return data
+        # Judged before the rest is waited for, since a pipe need never end.
+        if pipe.start and not may_be_raw and not is_audio_file(pipe.start):
+            raise InputError(f"{pipe.name} does not start like an audio file. {how_to_read()}")
+        _copy(pipe.start, pipe.file, copy, pipe.name)
+    finally:
+        pipe.close()
 
 
 def _copy(data: bytes, rest: BinaryIO, copy: Path, name: str) -> None:

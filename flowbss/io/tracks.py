@@ -12,6 +12,7 @@ import numpy as np
 from flowbss.arrays import Audio
 from flowbss.errors import InputError, warn
 from flowbss.io.readers import FileReader
+from flowbss.limits import require_few_channels
 
 BLOCK = 1 << 16
 _RESULT = re.compile(r"source_([0-9]+)\.(?:wav|flac|ogg)", re.IGNORECASE)
@@ -32,6 +33,7 @@ def sources_in(paths: Sequence[Path]) -> list[Tracks]:
     """A lone file has a source in each channel. Otherwise each file is one, and a folder holds results."""
     if len(paths) == 1 and not paths[0].is_dir():
         reader, names = first_channel(paths[0])
+        require_few_channels(reader.name, reader.channels, "Score a file with fewer.")
         channels = [f"{paths[0]}:{k + 1}" for k in range(reader.channels)]
         return [Tracks(reader, channels if reader.channels > 1 else names)]
     files = [first_channel(file) for path in paths for file in (_results(path) if path.is_dir() else [path])]

@@ -36,21 +36,26 @@ class Header:
         return self.size <= 0 or any(0 <= limit - self.size <= 1 << 16 for limit in (1 << 31, 1 << 32))
 
 
-def _chunks(file: BinaryIO, start: int, layout: str, alignment: int) -> Iterator[tuple[bytes, int]]:
-    """Each chunk's name and size, with the file at the start of its body."""
+def chunks(file: BinaryIO, start: int, layout: str, alignment: int) -> Iterator[tuple[bytes, int]]:
+    """Each chunk's name and size, with the file at the start of its body. RF64 puts a size in ds64."""
+    long_size = None
     for _ in range(MOST_CHUNKS):
         file.seek(start)
         name, size = struct.unpack(layout, file.read(struct.calcsize(layout)))
-        start = file.tell() + size + size % alignment
+        body = file.tell()
+        if name == b"ds64":
+            (long_size,) = struct.unpack("<8xq", file.read(16))
+            file.seek(body)
+        elif name == b"data" and long_size is not None:
+            size = long_size
+        start = body + size + size % alignment
         yield name, size
 
 
 def _wav_header(file: BinaryIO) -> Header | None:
-    layout, long_size = b"", None
-    for name, size in _chunks(file, 12, "<4sI", 2):
-        if name == b"ds64":
-            (long_size,) = struct.unpack("<8xq", file.read(16))
-        elif name == b"fmt ":
+    layout = b""
+    for name, size in chunks(file, 12, "<4sI", 2):
+        if name == b"fmt ":
             layout = file.read(26)
         elif name == b"data":
             tag, channels, rate, stride, bits, subtag = struct.unpack("<HHI4xHH8xH", layout)
@@ -59,13 +64,13 @@ def _wav_header(file: BinaryIO) -> Header | None:
                 channels, "float" if tag == FLOAT else "signed" if bits > 8 else "unsigned", -(-bits // 8)
             )
             plain = tag in (INTEGER, FLOAT) and pcm.fills(stride)
-            return Header(rate, pcm, file.tell(), size if long_size is None else long_size, plain)
+            return Header(rate, pcm, file.tell(), size, plain)
     return None
 
 
 def _caf_header(file: BinaryIO) -> Header | None:
     layout = b""
-    for name, size in _chunks(file, 8, ">4sq", 1):
+    for name, size in chunks(file, 8, ">4sq", 1):
         if name == b"desc":
             layout = file.read(32)
         elif name == b"data":  # it starts with four bytes that count edits
@@ -120,10 +125,7 @@ class UnfinishedDecoder(Decoder):
             return Extent(length)
         if length < promised:
             return self._cut_short(length, promised)
-        return Extent(length, f"is longer than its header says. Using all {length / self.rate:.1f} s.")
+        return Extent(length, (f"is longer than its header says. Using all {length / self.rate:.1f} s.",))
 
     def blocks(self) -> Generator[Audio]:
-        with self._path.open("rb") as file:
-            file.seek(self._header.start)
-            while data := file.read(BLOCK * self._header.pcm.stride):
-                yield self._header.pcm.decode(data)
+        return self._header.pcm.blocks(self._path, self._header.start, BLOCK)

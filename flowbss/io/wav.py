@@ -5,12 +5,14 @@ files, it hides why a write failed, and it must be told beforehand whether a fil
 """
 
 import struct
+from fractions import Fraction
 from typing import BinaryIO, Literal
 
 import numpy as np
 
 from flowbss.arrays import Array, Audio
 from flowbss.io.marks import SOFTWARE
+from flowbss.io.time_reference import bext
 
 Encoding = Literal["float32", "pcm16", "pcm24"]
 LARGEST_RIFF = 0xFFFFFFFF
@@ -39,9 +41,14 @@ def _chunk(name: bytes, body: bytes) -> bytes:
 
 
 class WavWriter:
-    def __init__(self, file: BinaryIO, rate: int, channels: int, encoding: Encoding) -> None:
+    """With a `start`, in seconds since midnight, the file is a Broadcast Wave file."""
+
+    def __init__(
+        self, file: BinaryIO, rate: int, channels: int, encoding: Encoding, start: Fraction | None = None
+    ) -> None:
         self._file, self._rate, self._channels, self._encoding = file, rate, channels, encoding
         self._width = WIDTHS[encoding]
+        self._bext = b"" if start is None else _chunk(b"bext", bext(round(start * rate)))
         self.samples = 0
         self.clipped = 0
         """How many values did not fit an integer encoding."""
@@ -77,7 +84,7 @@ class WavWriter:
         layout = 3 if floats else 1, self._channels, self._rate, self._rate * stride, stride, 8 * self._width
         chunks = _chunk(b"fmt ", struct.pack("<HHIIHH", *layout) + bytes(2 * floats))
         chunks += _chunk(b"fact", struct.pack("<I", min(self.samples, LARGEST_RIFF))) * floats
-        chunks += _chunk(b"LIST", b"INFO" + _chunk(b"ISFT", SOFTWARE.encode() + b"\0"))
+        chunks += _chunk(b"LIST", b"INFO" + _chunk(b"ISFT", SOFTWARE.encode() + b"\0")) + self._bext
         total = 48 + len(chunks) + size + size % 2
         if total < LARGEST_RIFF:
             start = b"RIFF" + struct.pack("<I", total) + b"WAVE" + _chunk(b"JUNK", bytes(28))

@@ -62,6 +62,9 @@ class Writer(Node):
         self.files_written = self._files.touched()
         return self._files
 
+    def audio_files(self, files: Drafts | Take, rate: int, channels: int, kind: FileFormat) -> Destination:
+        return ToFiles(files, rate, channels, self.ENCODING, kind, self.flowbss_start)
+
     def flowbss_reserve(self, closing: ExitStack) -> None:
         if isinstance(self._files, Drafts):
             self._reserved = self._files
@@ -98,4 +101,4 @@ class SetWriter(Writer):
             raise ParameterError("FORMAT", f"cannot be {self.FORMAT}: {problem}. Use wav")
         stems = [*(f"{name}_{k + 1}" for k in range(sources)), *others]
         files = self.new_files([folder / f"{stem}.{self.FORMAT}" for stem in stems], name, texts)
-        return ToFiles(files, rate, channels, self.ENCODING, self.FORMAT)
+        return self.audio_files(files, rate, channels, self.FORMAT)

@@ -16,12 +16,20 @@ from flowbss.errors import FlowbssError, InputError, warn
 from flowbss.io.destinations import ToFiles
 from flowbss.io.microphone import DeviceReader
 from flowbss.io.pipes import KeptPipeReader, PipeReader
+from flowbss.io.raw import DEFAULT_ENCODING, RawFormat
+from flowbss.io.raw_encodings import RawEncoding
 from flowbss.io.readers import ArrayReader, FileReader, Reader
 from flowbss.io.results import Take
-from flowbss.io.spool import STANDARD_INPUT, is_pipe
-from flowbss.io.wav import Encoding
+from flowbss.io.signatures import is_audio_file
+from flowbss.io.spool import STANDARD_INPUT, Pipe, is_pipe
 from flowbss.layout import Layout
-from flowbss.limits import HIGHEST_RATE, LOWEST_RATE, MOST_CHANNELS
+from flowbss.limits import (
+    HIGHEST_RATE,
+    LOWEST_RATE,
+    MOST_CHANNELS,
+    MOST_RECORDED_CHANNELS,
+    require_few_channels,
+)
 
 
 @dataclass(frozen=True)
@@ -50,24 +58,31 @@ class AudioSource(Source):
 
     INPUT is a file or a list of files; `device:` with a number, part of a name or nothing; or `-`. Standard
     input is an audio file, unless SAMPLING_RATE, CHANNEL_COUNT or ENCODING is set: then it is raw PCM, and is
-    read live, or to its end first if the graph surveys the recording. From Python, INPUT can also be a tuple
-    of a (channel, sample) array and its rate.
+    read live, or to its end first if the graph surveys the recording. With SAMPLING_RATE and CHANNEL_COUNT, a
+    file or a named pipe that has no header is raw PCM too. From Python, INPUT can also be a tuple of a
+    (channel, sample) array and its rate.
     """
 
     outputs = {"AUDIO": SampleFormat}
 
     INPUT: Recording = parameter(REQUIRED, "What to read.")
     CHANNELS: list[int] | None = parameter(
-        None, "The channels to use, counted from 1; null for all.", least=1, most=MOST_CHANNELS
+        None, "The channels to use, counted from 1; null for all.", least=1, most=MOST_RECORDED_CHANNELS
+    )
+    TRACKS: list[int] | None = parameter(
+        None,
+        "The sound tracks to join, counted from 1; null for all if they belong together, or else the first.",
+        least=1,
+        most=MOST_RECORDED_CHANNELS,
     )
     SECONDS: Seconds | None = parameter(None, "Stop after this long; null for never.")
     SAMPLING_RATE: int | None = parameter(
         None, "Of a device or raw PCM; null for the device's own.", least=LOWEST_RATE, most=HIGHEST_RATE
     )
     CHANNEL_COUNT: int | None = parameter(
-        None, "Of a device or raw PCM; null for the device's own.", least=1, most=MOST_CHANNELS
+        None, "Of a device or raw PCM; null for the device's own.", least=1, most=MOST_RECORDED_CHANNELS
     )
-    ENCODING: Encoding | None = parameter(None, "Of raw PCM; null for pcm16.")
+    ENCODING: RawEncoding | None = parameter(None, "Of raw PCM; null for pcm16.")
     RECORD: Path | None = parameter(None, "A new WAV file that keeps all that was read.")
 
     _copy: ToFiles | None = None
@@ -75,8 +90,8 @@ class AudioSource(Source):
     def negotiate(self) -> SampleFormat:
         if self.surveyed_by and (self.INPUT.device is not None or self.reader.pace != "file"):
             raise needs_whole_recording(self.surveyed_by, "a stream" if self.INPUT.reader else "a device")
-        name, rate, channels = self.reader.name, self.reader.rate, self.reader.channels
-        if self.SAMPLING_RATE not in (None, rate):
+        name, rate = self.reader.name, self.reader.rate
+        if self.SAMPLING_RATE not in (None, rate) and not (self._raw and self.INPUT.paths):
             raise ParameterError(
                 "SAMPLING_RATE", f"is {self.SAMPLING_RATE}, but {name} has {rate}; use a Resample node"
             )
@@ -87,8 +102,18 @@ class AudioSource(Source):
         self.expected_duration = min(filter(None, [self.reader.length / rate, self.SECONDS]), default=None)
         stems = [path.stem for path in self.INPUT.paths if not is_pipe(path)]
         self.flowbss_recording = next(filter(None, stems), "recording")
+        self.flowbss_start, self.reader.used = self.reader.start, self.CHANNELS
+        return self._chosen_format()
+
+    def _chosen_format(self) -> SampleFormat:
+        name, rate, channels = self.reader.name, self.reader.rate, self.reader.channels
+        if self.reader.choice and channels < max(self.CHANNELS or [2]):  # so that a refusal lists the tracks
+            name = f"{name} [read from the first of its {self.reader.choice}]"
         if not self.CHANNELS:
+            require_few_channels(name, channels, "Choose some with --channels, as in --channels 1,2.")
             return SampleFormat(rate, channels, name, layout=Layout.of(self.reader.files))
+        if len(self.CHANNELS) > MOST_CHANNELS:
+            raise ParameterError("CHANNELS", f"can list {MOST_CHANNELS} channels at most")
         if max(self.CHANNELS) > channels:
             raise InputError(
                 f"{name} has no channel {max(self.CHANNELS)}; it has {channels}, counted from 1."
@@ -98,27 +123,50 @@ class AudioSource(Source):
             rate, len(self.CHANNELS), name, layout=Layout.of(self.reader.files, self.CHANNELS)
         )
 
+    @property
+    def _raw(self) -> RawFormat | None:
+        if not (self.SAMPLING_RATE and self.CHANNEL_COUNT):
+            return None
+        return RawFormat(self.SAMPLING_RATE, self.CHANNEL_COUNT, self.ENCODING or DEFAULT_ENCODING)
+
     @cached_property
     def reader(self) -> Reader:
         """Made once, since a pipe cannot be read again."""
         if self.INPUT.device is not None:
             return DeviceReader(self.INPUT.device, self.SAMPLING_RATE, self.CHANNEL_COUNT)
-        if self.INPUT.paths == (STANDARD_INPUT,) and (
-            self.SAMPLING_RATE or self.CHANNEL_COUNT or self.ENCODING
+        if self.INPUT.array:
+            return ArrayReader(*self.INPUT.array)
+        return self.INPUT.reader or self._read_paths(self.INPUT.paths, self._raw)
+
+    def _read_paths(self, paths: tuple[Path, ...], raw: RawFormat | None) -> Reader:
+        if (
+            paths == (STANDARD_INPUT,)
+            and not raw
+            and (self.SAMPLING_RATE or self.CHANNEL_COUNT or self.ENCODING)
         ):
-            pipe = PipeReader(self.SAMPLING_RATE, self.CHANNEL_COUNT, self.ENCODING or "pcm16")
-            return KeptPipeReader(pipe) if self.surveyed_by else pipe
-        return self.INPUT.reader or (
-            ArrayReader(*self.INPUT.array)
-            if self.INPUT.array
-            else FileReader(self.INPUT.paths, self.synchronised)
-        )
+            raise InputError(
+                "Raw PCM does not say its rate and channels. Give --rate and --channels, "
+                "or AudioSource's SAMPLING_RATE and CHANNEL_COUNT."
+            )
+        pipe = Pipe(paths[0]) if len(paths) == 1 and is_pipe(paths[0]) else None
+        if raw and pipe:
+            start = b"" if pipe.path == STANDARD_INPUT else pipe.start
+            if not is_audio_file(start):
+                live = PipeReader(pipe, raw, start)
+                return KeptPipeReader(live) if self.surveyed_by else live
+        return FileReader(paths, self.synchronised, raw, self.TRACKS, pipe)
 
     def open(self) -> None:
         self._most = round(self.SECONDS * self.reader.rate) if self.SECONDS else None
         self._left, self._read_through = self._most, False
         if self.RECORD:
-            self._copy = ToFiles(Take([self.RECORD]), self.reader.rate, self.reader.channels, "float32")
+            self._copy = ToFiles(
+                Take([self.RECORD]),
+                self.reader.rate,
+                self.reader.channels,
+                "float32",
+                start=self.reader.start,
+            )
             self._copy.open()
         # Frames and windows are fitted to the length, so it has to be known before the first pass.
         while isinstance(self.reader, KeptPipeReader) and self.read(PACKET) is not None:
@@ -129,6 +177,8 @@ class AudioSource(Source):
         self._left = self._most
 
     def read(self, items: int) -> Audio | None:
+        if self.reader.channels > MOST_CHANNELS:  # so that a block takes no more memory than usual
+            items = max(1, items * MOST_CHANNELS // self.reader.channels)
         block = None if self._left == 0 else self.reader.read(items)
         if block is None:
             self._read_through = True

@@ -5,13 +5,7 @@ from flowbss.arrays import Audio
 from flowbss.engine.faults import ParameterError
 from flowbss.engine.formats import SampleFormat
 from flowbss.engine.parameters import parameter
-from flowbss.io.destinations import (
-    FILE_FORMATS,
-    Destination,
-    ToFiles,
-    obstacle,
-    require_finite,
-)
+from flowbss.io.destinations import FILE_FORMATS, Destination, obstacle, require_finite
 
 from ..base.writer import Output, Writer
 
@@ -40,7 +34,7 @@ class FileSink(Writer):
             raise ParameterError("OUTPUT", f"is {path}, but should be a file ending in .wav, .flac or .ogg")
         if problem := obstacle(kind, given.rate, given.channels):
             raise ParameterError("OUTPUT", f"cannot be {path}: {problem}. Write a .wav file")
-        return ToFiles(self.new_files([path]), given.rate, given.channels, self.ENCODING, kind)
+        return self.audio_files(self.new_files([path]), given.rate, given.channels, kind)
 
     def process(self, audio: Audio) -> None:
         require_finite(audio)

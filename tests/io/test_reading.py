@@ -186,6 +186,24 @@ def test_without_ffmpeg_the_unread_part_of_an_mp3_is_warned_of(underestimated_mp
         read(underestimated_mp3)
 
 
+@pytest.mark.parametrize("between", [b"", b"TAG" + b"x" * 125 + b"ID3\4\0\0\0\0\1\0" + bytes(128)])
+def test_mp3s_that_were_joined_are_read_whole_and_in_silence(audio_file, no_ffmpeg, capfd, between):
+    parts = [audio_file(each, f"{k}.mp3", subtype=None) for k, each in enumerate([TONES, HISS, TONES])]
+    joined = parts[0].with_name("joined.mp3")
+    joined.write_bytes(between.join(part.read_bytes() for part in parts))
+    assert np.array_equal(read(joined), np.concatenate([read(part) for part in parts], axis=1))
+    with pytest.warns(FlowbssWarning, match="cut short"):
+        read(cut(joined))
+    assert not capfd.readouterr().err
+
+
+@needs_ffmpeg
+def test_joined_mp3s_that_only_ffmpeg_reads_to_the_end_are_not_called_damaged(underestimated_mp3):
+    data = underestimated_mp3.read_bytes()
+    underestimated_mp3.write_bytes(data + b"TAG" + b"x" * 125 + b"ID3\4\0\0\0\0\1\0" + bytes(128) + data)
+    assert 20 <= read(underestimated_mp3).shape[1] / RATE < 20.4
+
+
 @needs_ffmpeg
 def test_mp3_agrees_with_ffmpeg(audio_file):
     path = audio_file(TONES, subtype=None, format="MP3")
@@ -301,7 +319,18 @@ def test_a_format_past_the_limits_is_refused_from_the_header(audio_file, patch, 
 
 def test_the_limit_on_channels_holds_for_all_files_together(audio_file):
     with pytest.raises(InputError, match="66 channels"):
-        FileReader([audio_file(noise(33, 100))] * 2)
+        chain().run(input=[audio_file(noise(33, 100))] * 2, output=None)
+
+
+def test_the_limit_and_the_check_of_samples_hold_only_for_the_chosen_channels(audio_file):
+    audio = noise(128, 200).astype(np.float64)
+    audio[[1, 110], 160] = 1e300, np.nan
+    path = audio_file(audio, subtype="DOUBLE")
+    for given in path, (audio, RATE):
+        found = chain().set({"source.CHANNELS": [1, 100]}).run(input=given, output=None)["sink"]
+        assert np.array_equal(found, audio[[0, 99]])
+    with pytest.raises(InputError, match="channel 111 is nan at 0.010 s"):
+        chain().set({"source.CHANNELS": [1, 111]}).run(input=path, output=None)
 
 
 @settings(max_examples=100)
