@@ -90,28 +90,26 @@ class AudioFile:
     def _extent(self) -> Extent:
         with self._plain_errors():
             extent = self._decoder.measure()
-            return self._read_further(extent.length) if extent.stops_early else extent
+            return self._read_further(extent) if extent.stops_early else extent
 
-    def _read_further(self, length: int) -> Extent:
-        """Change to a decoder that finds more sound in the rest of the file, if there is one."""
+    def _read_further(self, extent: Extent) -> Extent:
+        """Change to a decoder that finds more sound in the file, if there is one."""
         from flowbss.io.joined_mp3 import joined_decoder
 
         if joined := joined_decoder(self._path):
             self._decoder, extent = joined, joined.measure()
             if not extent.stops_early:
                 return extent
-            length = extent.length
         with suppress(InputError):
             other = self._ffmpeg()
             if other and (other.rate, other.channels) == (self.rate, self.channels):
-                if (extent := other.measure()).length <= length:
-                    return Extent(length)
+                if (further := other.measure()).length <= extent.length:
+                    return extent
                 self._decoder = other
-                return Extent(extent.length) if joined else extent  # its complaints were of the tags
-        flaw = (
-            f"seems to go on after {length / self.rate:.1f} s. For the rest, convert it to WAV with ffmpeg."
-        )
-        return Extent(length, (flaw,))
+                return Extent(further.length) if joined else further  # its complaints were of the tags
+        seconds = extent.length / self.rate
+        flaw = f"seems to go on after {seconds:.1f} s. For the rest, convert it to WAV with ffmpeg."
+        return Extent(extent.length, extent.flaws or (flaw,))
 
     @property
     def length(self) -> int:

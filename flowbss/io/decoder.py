@@ -20,7 +20,7 @@ class Extent(NamedTuple):
     notes: tuple[str, ...] = ()
     """What else the user should know, in the same form."""
     stops_early: bool = False
-    """The decoder saw no fault, but left part of the file unread."""
+    """Another decoder may find more in the file."""
     start: Fraction | None = None
     """The time code of the first sample in seconds, if the decoder came across one."""
 

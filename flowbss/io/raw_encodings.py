@@ -33,15 +33,23 @@ def plausible(data: bytes) -> list[RawEncoding]:
     words = rows.view("<u4").ravel()
     exponents = (words[words << 1 != 0] >> 23 & 0xFF).astype(int) - 127
     floats = np.mean((exponents > -60) & (exponents < 32)) if exponents.size else 0
-    entropies = np.array([_entropy(column) for column in rows.T])
-    found: list[RawEncoding] = [
-        each for each, width in RAW_WIDTHS.items() if each != "float32" and _fits(entropies, width)
-    ]
-    if floats > 0.9:  # or integers that keep far from zero, as a square wave does
-        return ["float32", *found] if len(np.unique(exponents)) < 4 else ["float32"]
-    if not found and floats > 0.5 and entropies[3::4].max() < 5:  # much of it fades away to nothing
+    if floats > 0.9 and len(np.unique(exponents)) >= 4:
         return ["float32"]
-    return found
+    # Clipping sets even the low bytes that a recorder leaves empty.
+    unclipped = rows[~((rows[:, :-1] == 0xFF) & (rows[:, 1:] == 0x7F)).any(axis=1)]
+    columns = (unclipped if len(unclipped) else rows).T
+    entropies = np.array([_entropy(column) for column in columns])
+    random = np.array([_entropy(column[column != 0]) > RANDOM for column in columns])  # a channel may be dead
+    samples = {each: entropies.reshape(-1, width) for each, width in RAW_WIDTHS.items() if each != "float32"}
+    fitting = [
+        each
+        for each in samples
+        if not random.reshape(samples[each].shape)[:, -1].any() and all(map(_is_ordered, samples[each]))
+    ]
+    found: list[RawEncoding] = [each for each in fitting if _has_one_depth(samples[each])] or [*fitting]
+    steady = floats > 0.9  # floats, or integers that keep far from zero, as a square wave does
+    fading = not found and floats > 0.5 and entropies[3::4].max() < 5
+    return ["float32", *found] if steady or fading else found
 
 
 def _entropy(column: Array) -> float:
@@ -49,15 +57,17 @@ def _entropy(column: Array) -> float:
     return float(-np.sum(shares * np.log2(shares.clip(1e-12))))
 
 
-def _fits(entropies: Array, width: int) -> bool:
-    samples = entropies.reshape(-1, width)
-    if width == 2 and not samples[::2].any():  # 16 bits in the top of 32
+def _is_ordered(sample: Array) -> bool:
+    """By the entropies of its bytes, from the lowest."""
+    filled = np.trim_zeros(sample, "f")[1:]  # the lowest byte in use may hold only a few bits
+    return not (np.diff(filled) > MARGIN).any()
+
+
+def _has_one_depth(samples: Array) -> bool:
+    """Whether all leave the same low bytes empty, as 16 bits do in the top of 24 or 32."""
+    if samples.shape[1] == 2 and not samples[::2].any():
         return False
-    for sample in samples:
-        filled = np.trim_zeros(sample, "f")[1:]  # the lowest byte in use may hold only a few bits
-        if sample[-1] > RANDOM or (np.diff(filled) > MARGIN).any():
-            return False
-    return True
+    return len({len(np.trim_zeros(sample, "f")) for sample in samples} - {0}) <= 1
 
 
 def misfit(data: bytes, used: RawEncoding) -> str:

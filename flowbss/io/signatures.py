@@ -10,7 +10,7 @@ _SIGNATURE = re.compile(
     rb"|\x1a\x45\xdf\xa3|\x30\x26\xb2\x75|\x06\x0e\x2b\x34"  # Matroska, Windows Media, MXF
     rb"|\0\0\x01\xba[\x21-\x7f]|\x7f\xfe\x80\x01|\x1f\x07\0[\x3f\xbf]"  # MPEG, DTS, DV
     rb"|\x0b\x77...[\x30-\x37\x40-\x47\x80-\x87]"  # AC-3
-    rb"|G[\x00-\x5f](.{186}G[\x00-\x5f]){4}|....G[\x00-\x5f](.{190}G[\x00-\x5f]){4}",  # transport streams
+    rb"|(G[\0-\x7f].[\x10-\xfe].{184}){4}|(....G[\0-\x7f].[\x10-\xfe].{184}){4}",  # transport streams
     re.DOTALL,
 )
 _KILOBITS = {  # by whether it is MPEG-1, and the layer

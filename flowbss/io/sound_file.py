@@ -95,7 +95,8 @@ class SoundFileDecoder(Decoder):
                 return self._cut_short(length, promised)
             unread = os.fstat(descriptor).st_size - os.lseek(descriptor, 0, os.SEEK_CUR)
         if cut or length < promised:
-            return self._cut_short(length, promised)
+            # An Ogg file may have gaps in its time stamps, which libsndfile closes up.
+            return self._cut_short(length, promised)._replace(stops_early=self._format == "OGG" and not cut)
         # Sound is left in files that were joined end to end, and in an MP3 whose length was guessed too low.
         return Extent(length, stops_early=self._format in _STREAMS and unread > MOST_UNREAD)
 

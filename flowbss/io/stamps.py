@@ -32,6 +32,8 @@ class Picture(NamedTuple):
     """The usual seconds from one frame to the next."""
     filmed: float
     """The seconds that frames really cover, which jumps in their stamps do not add to."""
+    delay: float = 0
+    """The seconds by which the first frame is decoded before it is shown."""
 
 
 class Stamps(NamedTuple):
@@ -92,4 +94,5 @@ def _picture(path: Path) -> Picture | None:
     frame = float(np.median(steps))
     start = times[0] if shown[0] == NO_STAMP else tick * shown[shown != NO_STAMP].min()
     end = times[-1] + (tick * durations[stamps.argmax()] or frame)
-    return Picture(float(start), float(end), frame, float(steps.clip(None, 1).sum()))
+    delay = 0 if decoded[0] == NO_STAMP else start - tick * decoded[0]
+    return Picture(float(start), float(end), frame, float(steps.clip(None, 1).sum()), float(delay))

@@ -94,6 +94,9 @@ class Timeline:
         priming = max(PRIMING / self._rate, PRIMING_SECONDS) if lossy else ROUNDING
         if -priming - 3 * jitter <= lead <= (SMALLEST_GAP if lossy else ROUNDING) + 3 * jitter:
             return start
+        if lossy and abs(lead + self._picture.delay) <= ROUNDING:  # as in an MP4 with no edit list
+            self._picture = self._picture._replace(end=self._picture.end + lead)
+            return start
         if lead > self._allowance or -lead >= min(end - start, first.counts.sum() / self._rate):
             self._absurd, self._picture = abs(lead), None
             return start
@@ -121,7 +124,7 @@ class Timeline:
             self._absurd, shift = shift, 0
         left -= max(0, shift)
         placement.silences.append((0, max(0, round(shift * rate))))
-        placement.skipped = max(0, round(-shift * rate))
+        placement.skipped = min(max(0, round(-shift * rate)), placement.decoded)
         places, lags = self._lags(sound)
         steps = _steps(places / rate, lags, placement.decoded / rate)
         stretches = np.split(lags, steps)
@@ -183,7 +186,7 @@ class Timeline:
             )
             found.append(f"is missing for {total:.2f} s {where} (filled with silence)")
         if self._absurd:
-            found.append(f"has time stamps that jump by {self._absurd:,.0f} s (ignored as implausible)")
+            found.append(f"is {self._absurd:,.0f} s out by the time stamps (ignored as implausible)")
         if self._picture and self._drift > MOST_DRIFT:
             found.append(f"drifts {self._drift:.2f} s from the picture by the end (left as it is)")
         return found

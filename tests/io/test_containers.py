@@ -59,6 +59,15 @@ def test_a_gap_in_the_time_stamps_is_filled_with_silence(film, name, options):
 
 
 @needs_ffmpeg
+def test_a_gap_in_an_ogg_file_is_filled_too(film):
+    with pytest.warns(FlowbssWarning, match="filled with silence"):
+        found = read(
+            film("in.oga", "-vn -c:a libvorbis -page_duration 1000 -af aselect=not(between(t\\,0.5\\,1))")
+        )
+    assert abs(found.shape[1] - AUDIO.shape[1]) < 200
+
+
+@needs_ffmpeg
 def test_sound_is_padded_to_the_first_and_the_last_frame(film, notes):
     found = read(film("film.mkv", picture=3, delays=(0.4, 0)))
     assert np.array_equal(found, np.pad(AUDIO, ((0, 0), (6400, 9600))))
@@ -79,6 +88,7 @@ def test_sound_from_before_the_first_frame_is_trimmed(film, notes):
         ("film.mp4", "", 2),
         ("film.mkv", "", 2),
         ("film.ts", "", 2),
+        ("fragments.mp4", "-vf fps=10 -movflags frag_keyframe+empty_moov", 2),
         ("cover.m4a", "-c:v mjpeg -bf 0 -disposition:v attached_pic", 0.04),
     ],
 )
@@ -168,7 +178,7 @@ def test_a_first_track_of_two_channels_is_read_with_a_warning_that_lists_the_oth
 
 def test_a_file_of_one_track_has_no_second(audio_file):
     assert np.array_equal(read(audio_file(AUDIO), TRACKS=[1]), AUDIO)
-    with pytest.raises(InputError, match="no sound track 2.*--channels"):
+    with pytest.raises(InputError, match=r"no sound track 2.*--channels"):
         read(audio_file(AUDIO), TRACKS=[2])
 
 

@@ -5,8 +5,10 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from mixtures import chain
 
 from flowbss import FlowbssWarning, InputError
+from flowbss.engine.graph import schedule
 from flowbss.io import microphone
 from flowbss.io.microphone import DeviceReader
 
@@ -53,8 +55,9 @@ def test_an_unusable_device_is_named_and_nothing_is_written(portaudio, command, 
 def test_a_large_interface_gives_all_its_channels_up_to_the_limit(portaudio, api, name):
     portaudio.rows = [(api, name, 32, 0), (api, name, 128, 0)]
     assert DeviceReader("0", None, None).channels == 32
-    with pytest.raises(InputError, match=r"has 128 channels.*Give --channels"):
-        DeviceReader("1", None, None)
+    with pytest.raises(InputError, match=r"has 128 channels.*--channels"):
+        schedule(chain(), {"input": "device:1", "output": None})
+    schedule(chain().set({"source.CHANNELS": [1, 100]}), {"input": "device:1", "output": None})
 
 
 @pytest.mark.parametrize(("name", "claimed"), [("sysdefault", 128), ("pulse", 32)])

@@ -105,6 +105,20 @@ def test_16_bits_within_32_and_big_endian_samples_do_not_pass_for_pcm16():
     assert "big-endian" in misfit(samples.byteswap().tobytes(), "pcm16")
 
 
+@pytest.mark.parametrize("gain", [0.05, 10])
+@pytest.mark.parametrize("true", ["pcm24", "pcm32"])
+def test_few_bits_or_clipping_do_not_mislead(true, gain):
+    audio = (np.round(gain * AUDIO.astype(float) * 2**15) / 2**15).clip(-1, 1 - 2**-31)
+    assert not misfit(encoded(true, audio), true)
+    assert f"look like {true}" in misfit(encoded(true, audio), "pcm16")
+
+
+def test_a_dead_channel_does_not_hide_the_encoding():
+    assert "look like pcm32" in misfit(
+        encoded("pcm32", np.pad(AUDIO, ((0, 2), (0, 0)))[[0, 1, 0, 3]]), "pcm16"
+    )
+
+
 def test_live_takes_a_raw_file_as_its_device(given, command):
     words = (
         "live",

@@ -326,10 +326,10 @@ def test_the_limit_and_the_check_of_samples_hold_only_for_the_chosen_channels(au
     audio = noise(128, 200).astype(np.float64)
     audio[[1, 110], 160] = 1e300, np.nan
     path = audio_file(audio, subtype="DOUBLE")
-    for given in path, (audio, RATE):
-        found = chain().set({"source.CHANNELS": [1, 100]}).run(input=given, output=None)["sink"]
+    for source in path, (audio, RATE):
+        found = chain().set({"source.CHANNELS": [1, 100]}).run(input=source, output=None)["sink"]
         assert np.array_equal(found, audio[[0, 99]])
-    with pytest.raises(InputError, match="channel 111 is nan at 0.010 s"):
+    with pytest.raises(InputError, match=r"channel 111 is nan at 0\.010 s"):
         chain().set({"source.CHANNELS": [1, 111]}).run(input=path, output=None)
 
 
