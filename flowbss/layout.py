@@ -64,6 +64,11 @@ class Layout:
     def numbers(self) -> list[int]:
         return [channel.number for channel in self.rows]
 
+    @property
+    def scattered(self) -> bool:
+        """Whether the microphones are far apart, so that none can be spared."""
+        return self.personal or self.apart
+
     def taking(self, rows: Sequence[int]) -> Self:
         gaps = tuple(gap._replace(row=rows.index(gap.row)) for gap in self.gaps if gap.row in rows)
         return replace(self, rows=tuple(self.rows[row] for row in rows), gaps=gaps, stand_ins=())

@@ -6,7 +6,7 @@ args:
   sources: 2
 nodes:
   source: {type: AudioSource, INPUT: $input}
-  prepare: {type: parts/prepare.yaml, sources: $sources, running: $sources}
+  prepare: {type: parts/prepare.yaml, sources: $sources}
   route: {type: Route, SOURCES: $sources}
 
   # With a microphone for each source: a blind separation, which guides a longer one, whose leaks are cancelled.

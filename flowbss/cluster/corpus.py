@@ -14,7 +14,7 @@ from flowbss.errors import InputError, inform, warn
 # Some of these cannot be read. They are listed so that they fail aloud, and are not passed over.
 AUDIO = re.compile(
     r"[^.].*\.(aac|ac3|aif[cf]?|amr|ape|au|avi|bwf|caf|flac|m4[av]|mk[av]|mov|mp[34]|og[ag]|opus|rf64|sph"
-    r"|w64|wave?|webm|wm[av]|wv)",
+    r"|3gp|flv|m2?ts|mpe?g|mxf|w64|wave?|webm|wm[av]|wv)",
     re.I | re.S,
 )
 SAMPLED = 1 << 14  # bytes

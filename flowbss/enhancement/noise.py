@@ -6,6 +6,7 @@ from scipy.ndimage import gaussian_filter, uniform_filter
 from flowbss.arrays import Array, Spectra
 from flowbss.kernels import spatial
 from flowbss.limits import MOST_COMPONENTS
+from flowbss.numerics.copied_channels import originals
 from flowbss.numerics.grid import Grid
 from flowbss.numerics.matrices import adjoint, identity, product, stacked, unstacked
 from flowbss.numerics.whitened_spectra import WEAKEST_DIRECTION, WhitenedSpectra
@@ -30,6 +31,8 @@ class NoiseWhitened(WhitenedSpectra):
 
     def __init__(self, spectra: Spectra, grid: Grid) -> None:
         super().__init__(spectra, min(len(spectra), MOST_COMPONENTS))
+        self.originals = np.sort(originals(spectra), axis=1)[:, self.frames // 2]
+        """The microphone whose sound each channel has for most of these frames."""
         self._drop_empty_components()
         levels = _levels(spectra, self.gain, grid)
         lowest, lulls, highest = _spread(levels, grid)
@@ -86,7 +89,8 @@ class NoiseWhitened(WhitenedSpectra):
         return _congruent(colouring, covariances)
 
     def from_microphones(self, covariances: Array) -> Array:
-        """The way back, up to a factor in each bin."""
+        """The way back, up to a factor in each bin. A microphone that is not running is left out."""
+        covariances = covariances[:, self.originals[:, None], self.originals]
         loading = ROUNDING * np.eye(covariances.shape[1], dtype=np.float32)[:, :, None]
         loaded = covariances + loading * np.einsum("kiif->kf", covariances).real[:, None, None]
         return _congruent(self.whitening / (np.abs(self.whitening).max(axis=(0, 1)) + 1e-30), loaded)

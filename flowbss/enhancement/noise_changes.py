@@ -11,6 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from flowbss.arrays import Array, Spectra, runs
+from flowbss.numerics.copied_channels import originals
 from flowbss.numerics.grid import Grid
 
 CELL_SECONDS, CELL_HERTZ, HIGHEST = 0.2, 250.0, 6000.0
@@ -22,11 +23,30 @@ SHORTEST = 1.0  # seconds; less is too little to learn a noise from
 
 
 def steady_stretches(spectra: Spectra, grid: Grid) -> list[slice]:
-    """The frames, cut wherever the noise changes."""
-    size, frames = grid.frames(CELL_SECONDS), spectra.shape[2]
+    """The frames, cut wherever the noise changes, and wherever a microphone starts or stops."""
+    size, cuts = grid.frames(CELL_SECONDS), [0]
     cells = Grid(size * grid.seconds, CELL_HERTZ)
-    cuts = [size * cut for cut in _cuts(_levels(spectra, size, grid), cells)]
-    return [slice(*each) for each in pairwise([0, *cuts, frames])]
+    for start, stop in pairwise([0, *_changes_of_microphones(spectra, grid), spectra.shape[2]]):
+        cuts += [start + size * cut for cut in _cuts(_levels(spectra[..., start:stop], size, grid), cells)]
+        cuts.append(stop)
+    return [slice(*each) for each in pairwise(cuts)]
+
+
+def _changes_of_microphones(spectra: Spectra, grid: Grid) -> list[int]:
+    """A microphone that is not running has another's sound. Frames that straddle a change go with the gap."""
+    copied = originals(spectra) != np.arange(len(spectra))[:, None]
+    shortest, frames = grid.frames(SHORTEST), spectra.shape[2]
+    straddling = round(1 / (grid.hertz * grid.seconds))
+    cuts = [0]
+    for cut in sorted(
+        end
+        for row in copied
+        for run in runs(row, shortest // 2)
+        for end in run + np.array([-straddling, straddling])
+    ):
+        if cuts[-1] + shortest <= cut <= frames - shortest:
+            cuts.append(int(cut))
+    return cuts[1:]
 
 
 def by_stretch(solve: Callable[..., Array], grid: Grid, mixture: Spectra, *others: Array) -> Array:

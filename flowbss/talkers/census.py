@@ -8,12 +8,13 @@ import numpy as np
 from flowbss.arrays import Array, Spectra
 from flowbss.doubts import Doubt
 from flowbss.enhancement.noise_changes import steady_stretches
+from flowbss.layout import Layout
 from flowbss.numerics.grid import Grid
 from flowbss.talkers.band import speech_band
 from flowbss.talkers.candidates import Candidate, find_candidates
 from flowbss.talkers.count_doubts import doubts_about
 from flowbss.talkers.counting import ODDS, Roster
-from flowbss.talkers.dropouts import dropout_doubts
+from flowbss.talkers.dropouts import dropout_doubts, gap_doubts
 from flowbss.talkers.opening import Opening
 from flowbss.talkers.signatures import Whitening
 from flowbss.talkers.voices import cepstra
@@ -39,9 +40,16 @@ class People:
 
 
 class Census:
-    """`add` all the spectra, and then `conclude`. `count` is the number of people, or None if unknown."""
+    """`add` all the spectra, and then `conclude`. `count` is the number of people, or None if unknown.
 
-    def __init__(self, stft: STFT, rate: int, count: int | None, most: int) -> None:
+    It does not look into the gaps of the `layout`, in which every signature is another.
+    """
+
+    def __init__(
+        self, stft: STFT, rate: int, count: int | None, most: int, layout: Layout | None = None
+    ) -> None:
+        self._gaps = np.reshape([gap[1:] for gap in layout.gaps] if layout else [], (-1, 2))
+        self._frame, self._personal = stft.length / rate, bool(layout and layout.personal)
         self._frequencies, self._fewest, self._most = stft.frequencies(rate), count or 1, count or most
         self._opening: Opening | None = Opening(stft, rate)  # until the recording proves to be long
         grid = Grid(stft.hop / rate, rate / stft.length)
@@ -57,6 +65,9 @@ class Census:
         numbers = self._seen + np.arange(spectra.shape[2])
         self._seen += len(numbers)
         kept = (numbers % self._stride == 0) & spectra[:, 1].any(axis=0)  # digital silence says nothing
+        ends = (numbers[:, None] + 1) * (self._grid.seconds / self._stride)
+        whole = ~((ends > self._gaps[:, 0]) & (ends - self._frame < self._gaps[:, 1])).any(axis=1)
+        kept &= whole
         chosen = spectra.swapaxes(1, 2)[:, kept]
         powers = np.square(np.abs(chosen), dtype=np.float64)
         times = numbers[kept] * (self._grid.seconds / self._stride)
@@ -64,7 +75,7 @@ class Census:
         self._held.append((band, cepstra(powers.sum(axis=0), self._frequencies).T, times))
         self._levels.append((powers.sum(axis=2), times))
         if self._opening:
-            self._opening.add(spectra)
+            self._opening.add(spectra[..., whole])
         size = self._grid.frames(WINDOW)
         while self._frames_held() >= 3 * size // 2:  # so that the last window is no scrap
             self._opening = None
@@ -103,7 +114,9 @@ class Census:
         if self._opening and split:
             roster, dropped, covariances = split, [], self._opening.on_given_bins(covariances)
         powers, times = (np.concatenate(each, axis=-1) for each in zip(*self._levels, strict=True))
-        doubts = dropout_doubts(powers, times, self._grid.seconds)
+        doubts = gap_doubts(self._gaps) + (
+            () if self._personal else dropout_doubts(powers, times, self._grid.seconds)
+        )
         doubts += doubts_about(roster, dropped, self._fewest == self._most) + unsure
         return People(max(self._fewest, len(roster.candidates)), covariances, owners, doubts)
 

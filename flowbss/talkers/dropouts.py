@@ -8,6 +8,7 @@ from flowbss.doubts import Doubt
 LOUD = 0.1  # of the power of the loudest frames
 DROP = 1e-3  # of a channel's usual power against the loudest channel
 SHORTEST = 1.0  # seconds of loud frames
+NOTABLE_GAP = 5.0  # seconds
 
 
 def dropout_doubts(powers: Array, times: Array, hop: float) -> tuple[Doubt, ...]:
@@ -27,3 +28,13 @@ def dropout_doubts(powers: Array, times: Array, hop: float) -> tuple[Doubt, ...]
         "person may be counted twice. Leave it out with --channels, or cut the recording there."
     )
     return (Doubt(text),)
+
+
+def gap_doubts(gaps: Array) -> tuple[Doubt, ...]:
+    """From the starts and stops of the known gaps, in seconds."""
+    start, stop = max(gaps.tolist(), key=lambda gap: gap[1] - gap[0], default=(0, 0))
+    text = (
+        f"Not every microphone runs from {start:.0f} to {stop:.0f} s. People are told apart less well there, "
+        "and somebody who speaks only then gets no file."
+    )
+    return (Doubt(text),) * (stop - start >= NOTABLE_GAP)

@@ -9,7 +9,7 @@ outputs:
   SPECTRA: fft
   FULL_RATE: prepare.WHOLE
 nodes:
-  prepare: {type: prepare.yaml, running: 1, summed: false}
+  prepare: {type: prepare.yaml, summed: false}
   down: {type: Resample, SAMPLING_RATE: $rate, ONLY_DOWN: true}
   fft: {type: MultiFFT, LENGTH: 256ms, ADVANCE: 64ms, WINDOW: HANNING}
   echo: {type: echo.yaml, dereverb: $dereverb}

@@ -29,7 +29,7 @@ class MicrophoneCheck(Survey):
     SOURCES: int = parameter(2, "As for ChannelCheck, which should follow.", least=1, most=MOST_SOURCES)
     LINE_UP: bool = parameter(True, "Move a channel that is late or early, by up to 2 s.")
     ONE_REFERENCE: bool = parameter(
-        True, "The results will be heard at one channel, so warn if each talker has their own."
+        True, "As for `separate`: warn if each talker has a channel, and leave out a spare one that stops."
     )
 
     _plan: "Plan | None" = None
@@ -60,7 +60,7 @@ class MicrophoneCheck(Survey):
 
     def conclude(self) -> None:
         needed = channels_needed(self._given.channels, self.SOURCES)
-        self._plan = self._inspection.conclude(needed, self.LINE_UP)
+        self._plan = self._inspection.conclude(needed, self.LINE_UP, whole=self.ONE_REFERENCE)
         del self._inspection
         if self.ONE_REFERENCE and self._plan.layout.personal:
             warn(

@@ -5,10 +5,7 @@ from flowbss.engine.formats import SampleFormat
 from flowbss.engine.node import Node, Survey
 from flowbss.engine.parameters import parameter
 from flowbss.errors import InputError, warn
-from flowbss.limits import MOST_SOURCES
-from flowbss.screening.diagnosis import channels_needed
 from flowbss.screening.interference.no_talk import Levels
-from flowbss.screening.microphones.gaps import short_of_microphones
 
 NOTABLE = 0.25  # seconds
 
@@ -17,7 +14,7 @@ class TalkFinder(Survey):
     """Give one channel that is 1 where there may be talk, and 0 where there is nothing to learn from.
 
     That is in bangs such as a slate or a click, in line-up tones, in room tone that lasts 2 s or more, and
-    where too few microphones are running. It looks at the whole recording first, so a live stream gets 1.
+    where a microphone is not running. It looks at the whole recording first, so a live stream gets 1.
     """
 
     inputs = {"INPUT": SampleFormat}
@@ -25,10 +22,9 @@ class TalkFinder(Survey):
     dispensable = True
 
     ENABLED: bool = parameter(True, "If false, it gives 1 throughout.")
-    ROOM_TONE: bool = parameter(
-        True, "If false, room tone gets 1, for a method that learns the noise from it."
+    STRICT: bool = parameter(
+        True, "If false, pauses and the gaps of people's own microphones get 1, as `isolate` needs."
     )
-    SOURCES: int = parameter(2, "How many microphones must be running.", least=1, most=MOST_SOURCES)
 
     _spans: Array = np.empty((0, 2), int)
 
@@ -48,14 +44,13 @@ class TalkFinder(Survey):
 
     def conclude(self) -> None:
         given = self._given
-        gaps = given.layout.gaps if given.layout else ()
-        short = short_of_microphones(gaps, given.channels, channels_needed(given.channels, self.SOURCES))
-        if (seconds := sum(stop - start for start, stop in short)) >= NOTABLE:
-            warn(f"{given.origin}: {seconds:.1f} s are not separated, since too few microphones run in them.")
-        short_spans = np.rint(given.rate * np.reshape(short, (-1, 2))).astype(int)
-        # With microphones to spare, even the faint end of a bang has a direction to itself.
-        spans = self._levels.without_talk(self.ROOM_TONE, whole_decay=given.channels > max(2, self.SOURCES))
-        self._spans = np.vstack([spans, short_spans])
+        gaps = given.layout.gaps if given.layout and (self.STRICT or not given.layout.scattered) else ()
+        if (seconds := max((gap.stop - gap.start for gap in gaps), default=0)) >= NOTABLE:
+            warn(f"{given.origin}: for {seconds:.1f} s a microphone is missing, and nothing is separated.")
+        missing = np.rint(given.rate * np.reshape([gap[1:] for gap in gaps], (-1, 2))).astype(int)
+        # With more microphones, even the faint end of a bang has a direction to itself.
+        spans = self._levels.without_talk(self.STRICT, whole_decay=self.STRICT and given.channels > 2)
+        self._spans = np.vstack([spans, missing])
         del self._levels
 
     def open(self) -> None:

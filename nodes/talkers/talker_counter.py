@@ -63,7 +63,8 @@ class TalkerCounter(Survey, Windowed):
     def begin_survey(self) -> None:
         from flowbss.talkers.census import Census
 
-        self._census = Census(self._stft, self._given.rate, int(self.SOURCES) or None, MOST_SOURCES)
+        given = self._given
+        self._census = Census(self._stft, given.rate, int(self.SOURCES) or None, MOST_SOURCES, given.layout)
 
     def survey(self, spectra: Spectra) -> None:
         self._census.add(spectra)

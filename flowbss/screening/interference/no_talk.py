@@ -7,14 +7,10 @@ from flowbss.arrays import Array, Audio, runs
 
 BLOCK = 0.002  # seconds
 CELL, CELL_SECONDS = 32, 0.064
-LEAST_TALK, TALK_SWING = 1.0, 10.0  # seconds, and the dB by which its level must rise and fall
-ROOM_SECONDS, ROOM_SWING, ROOM_DEPTH = (
-    2.0,
-    8.0,
-    8.0,
-)  # how long and steady room tone is, and how far below talk
-TONE_SECONDS, TONE_SWING, TONE_HEIGHT = 0.3, 0.4, 10.0  # the same for a line-up tone, above the talk's lulls
-MARGIN = 2  # cells of room tone that stay with the talk
+LEAST_TALK, TALK_SWING = 1.0, 6.0  # seconds, and the dB by which its level must rise and fall
+ROOM_SECONDS, LONG_ROOM = 2.0, 8.0  # seconds of room tone
+ROOM_SWING, ROOM_DEPTH = 7.0, 8.0  # dB by which it swings at most, and lies below loud talk at least
+TONE_SECONDS, TONE_SWING, TONE_HEIGHT = 0.3, 0.4, 10.0  # the same for a line-up tone, above the lulls
 EVENT_HEIGHT, EVENT_RISE = 15.0, 15.0  # dB above loud talk, and above the moment before
 TALK_PEAKS, FAR_BELOW = 5.0, 30.0  # dB above loud talk, and below that
 SILENT = -1000.0  # dB
@@ -37,32 +33,39 @@ class Levels:
         self._rest = audio[:, whole * self.block :]
         both = blocks, np.diff(blocks, axis=2)
         self._powers.append(
-            np.array([np.einsum("cbs,cbs->b", each, each, dtype=np.float64) for each in both])
+            np.array([np.einsum("cbs,cbs->cb", each, each, dtype=np.float64).max(axis=0) for each in both])
         )
 
-    def without_talk(self, room_tone: bool, whole_decay: bool) -> Array:
+    def without_talk(self, strict: bool, whole_decay: bool) -> Array:
         """The starts and stops in samples: (span, 2). A recording without talk has none.
 
+        Unless it is `strict`, room tone counts only if it is long, or quieter than the lulls in the talk.
         With `whole_decay`, an event lasts until it is far below the talk, and not only as loud.
         """
         powers = np.hstack(self._powers)
         found = np.zeros(powers.shape[1], bool)
-        for own in powers:  # the steps show what a hum hides, and the samples what a hiss does
-            cells = _decibels(own[: len(own) // CELL * CELL].reshape(-1, CELL).mean(axis=1))
-            tone, room = _steady(cells, TONE_SECONDS, TONE_SWING), _steady(cells, ROOM_SECONDS, ROOM_SWING)
-            if len(talk := cells[~tone & ~room & (cells > SILENT)]) < _cells(LEAST_TALK):
+        both = _decibels(powers[:, : powers.shape[1] // CELL * CELL].reshape(2, -1, CELL).mean(axis=2))
+        tone = _steady(both[1], TONE_SECONDS, TONE_SWING)
+        room = _steady(both[1], ROOM_SECONDS, ROOM_SWING) & _steady(both[0], ROOM_SECONDS, 2 * ROOM_SWING)
+        room &= (sounding := both[1] > SILENT)
+        for own, cells in zip(
+            powers, both, strict=True
+        ):  # steps show what a hum hides; samples, what a hiss does
+            if len(talk := cells[~tone & ~room & sounding]) < _cells(LEAST_TALK):
                 continue
             lulls, loud = np.quantile(talk, [0.1, 0.9])
-            if loud - lulls < TALK_SWING:
-                continue
-            for start, stop in runs(tone & (cells > lulls + TONE_HEIGHT), _cells(TONE_SECONDS)):
-                found[max(0, start - 1) * CELL : (stop + 1) * CELL] = True
-            quiet = room & (cells < loud - ROOM_DEPTH) & (cells > SILENT) & room_tone
-            for start, stop in runs(quiet, _cells(ROOM_SECONDS)):
-                end = (stop - MARGIN) * CELL if stop < len(quiet) else None
-                found[(start + MARGIN) * CELL * (start > 0) : end] = True
             for start, stop in _events(_decibels(own) - loud, FAR_BELOW * whole_decay):
                 found[start:stop] = True
+            if loud - lulls >= TALK_SWING:
+                for start, stop in runs(tone & (cells > lulls + TONE_HEIGHT), _cells(TONE_SECONDS)):
+                    found[max(0, start - 1) * CELL : (stop + 1) * CELL] = True
+            for start, stop in runs(room & (cells < loud - ROOM_DEPTH), _cells(ROOM_SECONDS)):
+                if (
+                    strict
+                    or stop - start > _cells(LONG_ROOM)
+                    or cells[start:stop].mean() < lulls - ROOM_DEPTH / 2
+                ):
+                    found[start * CELL : stop * CELL if stop < len(cells) else None] = True
         spans = runs(found)
         return (spans + (spans == len(found))) * self.block  # the last block may be incomplete
 

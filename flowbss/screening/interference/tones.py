@@ -10,13 +10,17 @@ from flowbss.transforms.frames import fast_length
 from flowbss.transforms.stft import window_shape
 
 FRAME, FEWEST_FRAMES = 0.512, 4  # seconds, for finding the tones
-STEADY_SHARE = 0.3  # the quantile of a bin's power over time; a tone is there for all the rest
+STEADY_SHARE = 0.2  # the quantile of a bin's power over time; a tone is there for all the rest
 SPELL, SPELL_SWING = 4, 1.25  # frames, and the ratio of their powers; no voice holds a note so well
 NEIGHBOURS, PROMINENCE, MOST_TONES = 32, 12.0, 128  # bins in a band; a tone's power over their median
-NOTABLE = 0.01  # of all the power; fainter tones do no harm
+NOTABLE, NOTABLE_IN_VOICE, VOICE = (
+    0.2,
+    0.04,
+    150.0,
+)  # shares of the power that do harm: all, and above so many Hz
 BELOW_VOICE, DRIFT_EDGE, NOTABLE_DRIFT = 45.0, 58.0, 0.3  # hertz; the share of the power
 LEAST_LEFT = 1e-4  # of the power; with less, the tones are the sources
-GLANCE, ROUNDS = 0.128, 3  # seconds over which a tone is measured
+GLANCE, ROUNDS = 0.128, 4  # seconds over which a tone is measured
 REACHES, PENALTY = (
     (2.0, 0.5, 0.1),
     2.0,
@@ -37,7 +41,7 @@ def without_tones(audio: Audio, rate: int) -> tuple[Audio, float | None]:
     if drift:
         rest = _without_drift(rest, rate)
         powers = _powers(rest, frame)
-    pitches = hertz * _peaks(powers)
+    pitches = hertz * _peaks(powers, VOICE / hertz)
     if len(pitches):
         rest = rest - _tones(rest, pitches / rate, rate)
     if not (drift or len(pitches)) or not _is_talk(rest, audio / peak, frame // 16):
@@ -53,7 +57,7 @@ def _powers(audio: Audio, frame: int) -> Array:
     return np.square(np.abs(spectra)).sum(axis=0).T
 
 
-def _peaks(powers: Array) -> Array:
+def _peaks(powers: Array, voice: float) -> Array:
     """The tones, in bins and fractions of one, strongest first. None, unless they matter together."""
     steady = np.sort(powers, axis=1)[:, int(STEADY_SHARE * powers.shape[1])] + 1e-20
     if powers.shape[1] > SPELL:  # or it is there for a spell, as a machine that starts
@@ -68,7 +72,8 @@ def _peaks(powers: Array) -> Array:
         (steady[1:-1] > np.maximum(steady[:-2], steady[2:])) & (steady > PROMINENCE * floor)[1:-1]
     )
     peaks = peaks[peaks > 4]
-    if 2 * steady[peaks].sum() < NOTABLE * powers.sum() / powers.shape[1]:
+    shares = 2 * steady[peaks] / powers.mean(axis=1).sum()
+    if shares.sum() < NOTABLE and shares[peaks > voice].sum() < NOTABLE_IN_VOICE:
         return np.empty(0)
     peaks = peaks[np.argsort(-steady[peaks])][:MOST_TONES]
     below, own, above = np.sqrt([steady[peaks - 1], steady[peaks], steady[peaks + 1]])

@@ -35,11 +35,10 @@ class Excerpts:
         blocks = piece[:, : whole * self.block].reshape(len(piece), whole, self.block)
         steps = np.diff(blocks, axis=2)  # so that neither an offset nor a hum counts for much
         self._powers.append(np.einsum("cbs,cbs->cb", steps, steps, dtype=np.float64))
-        self._offer(
-            self._pieces // self._part,
-            float(np.log(self._powers[-1] + 1e-100).sum() + 300 * steps[..., 0].size),
-            piece,
-        )
+        loudness = np.log1p(
+            self._powers[-1] * 1e30
+        ).sum()  # so that every moment counts, and not a bang alone
+        self._offer(self._pieces // self._part, float(loudness), piece)
         self._pieces += 1
         if len(self._kept) > MOST_PIECES:
             kept, self._kept, self._part = self._kept, {}, 2 * self._part
@@ -49,6 +48,11 @@ class Excerpts:
     def _offer(self, part: int, loudness: float, piece: Audio) -> None:
         if part not in self._kept or loudness > self._kept[part][0]:
             self._kept[part] = loudness, piece.copy()
+
+    @property
+    def joins(self) -> Array:
+        """The samples at which the excerpts jump."""
+        return self._piece * np.arange(1, len(self._kept) * (self._part > 1))
 
     def conclude(self) -> tuple[Audio, Array]:
         """The excerpts end to end, and the (channel, block) powers. A short recording is given whole."""

@@ -1,18 +1,15 @@
 """What the channels' levels over a whole recording show: speech, and microphones that stop."""
 
-from collections.abc import Sequence
-from itertools import pairwise
-
 import numpy as np
 
 from flowbss.arrays import Array, runs
-from flowbss.layout import Gap
 from flowbss.screening.microphones.excerpts import BLOCK
 
 SYLLABLE, LEAST_SPEECH = 10, 0.5  # blocks; seconds
 RISE = 30.0  # of a syllable's power over a channel's quiet moments
 SHORTEST_GAP = 0.05  # seconds
 AUDIBLE = 1e-4  # of a channel's mean power
+BEARABLE, BEARABLE_SHARE = 2.0, 0.08  # seconds of gaps, and their share of the recording
 MOST_GAPS = 20  # a channel with more has a noise gate
 
 
@@ -41,11 +38,12 @@ def gaps(powers: Array) -> list[tuple[int, int, int]]:
     return found
 
 
-def short_of_microphones(gaps: Sequence[Gap], channels: int, needed: int) -> list[tuple[float, float]]:
-    """The starts and stops, in seconds, of the spans in which fewer than `needed` channels run."""
-    times = sorted({time for gap in gaps for time in (gap.start, gap.stop)})
-    return [
-        (start, stop)
-        for start, stop in pairwise(times)
-        if channels - len({gap.row for gap in gaps if gap.start <= start < gap.stop}) < needed
-    ]
+def too_often_missing(powers: Array, spare: int) -> list[int]:
+    """The rows that a separation does better without than with their gaps; `spare` of them at most."""
+    found = gaps(powers)
+    seconds = BLOCK * np.bincount(
+        [row for row, *_ in found], [stop - start for _, start, stop in found], len(powers)
+    )
+    limits = np.full(len(powers), min(BEARABLE, BEARABLE_SHARE * BLOCK * powers.shape[1]))
+    limits[:1] *= 5  # the reference, whose place another would have to take
+    return [int(row) for row in np.argsort(-seconds)[: max(0, spare)] if seconds[row] > limits[row]]

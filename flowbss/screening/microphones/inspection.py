@@ -11,7 +11,7 @@ from flowbss.screening.channel_survey import ChannelSurvey
 from flowbss.screening.diagnosis import going_without
 from flowbss.screening.flaws import Flaw
 from flowbss.screening.microphones.excerpts import Excerpts
-from flowbss.screening.microphones.gaps import gaps, speaks
+from flowbss.screening.microphones.gaps import gaps, speaks, too_often_missing
 from flowbss.screening.microphones.lags import NATURAL_APART, lateness, shifted
 from flowbss.screening.microphones.lineup import Plan
 from flowbss.screening.microphones.relations import Relations
@@ -34,8 +34,12 @@ class Inspection:
         self._excerpts.add(audio)
         self._samples += audio.shape[1]
 
-    def conclude(self, needed: int, line_up: bool) -> Plan:
-        """Dead and copied channels stay if fewer than `needed` would be left, so that they are refused."""
+    def conclude(self, needed: int, line_up: bool, whole: bool) -> Plan:
+        """Dead and copied channels stay if fewer than `needed` would be left, so that they are refused.
+
+        An array's microphone that is silent for long is left out too, if there are enough others. With
+        `whole`, so is any other.
+        """
         self._survey.catch_up()
         audio, powers = self._excerpts.conclude()
         twins = [each for each in find_twins(audio) if each.loud < each.safety or each.lost(audio).any()]
@@ -55,7 +59,12 @@ class Inspection:
         late, found = np.zeros(len(audio), int), Roles({}, [], False, False)
         if len(live) >= needed:
             late[live], found = self._compare(mended(audio, twins), powers, live, line_up)
-        flaws = self._left_out(flaws, found.strangers, len(live), needed)
+        whole |= not (found.personal or self._layout.apart)
+        missing = too_often_missing(powers[found.room], whole * (len(found.room) - max(2, needed)))
+        strangers = found.strangers | {
+            found.room[at]: "is silent for part of the recording" for at in missing
+        }
+        flaws = self._left_out(flaws, strangers, len(live), needed)
         kept = [row for row in range(len(audio)) if row not in flaws]
         if late[kept].all():  # all that were in step have been left out
             late -= late[kept[0]]
@@ -84,10 +93,10 @@ class Inspection:
 
     def _compare(self, audio: Audio, powers: Array, live: list[int], line_up: bool) -> tuple[Array, Roles]:
         late, relations = np.zeros(len(live), int), Relations(audio[live], self._rate)
+        if line_up and relations.usable and (late := lateness(audio[live], self._rate, relations)).any():
+            relations = Relations(shifted(audio[live], late, self._excerpts.joins), self._rate)
         if not relations.usable:
             return late, Roles({}, [], False, False)
-        if line_up and (late := lateness(audio[live], self._rate, relations)).any():
-            relations = Relations(shifted(audio[live], late), self._rate)
         places = list(range(len(live)))
         found = roles(relations, places, [place for place in places if speaks(powers[live[place]])])
         late[[place not in found.room for place in places]] = 0

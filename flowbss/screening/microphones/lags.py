@@ -66,6 +66,12 @@ def _middle_peak(correlation: Array, reach: int, rate: int) -> int | None:
     return 0 if natural else best
 
 
-def shifted(audio: Audio, late: Array) -> Audio:
-    """With each channel moved earlier by so many samples, around the ends."""
-    return np.array([np.roll(channel, -lag) for channel, lag in zip(audio, late, strict=True)])
+def shifted(audio: Audio, late: Array, joins: Array) -> Audio:
+    """With each channel moved earlier by so many samples, and without what would cross one of the `joins`."""
+    starts, span = late - late.min(), np.ptp(late)
+    return np.hstack(
+        [
+            [row[start : start + max(0, len(row) - span)] for row, start in zip(piece, starts, strict=True)]
+            for piece in np.split(audio, joins, axis=1)
+        ]
+    )

@@ -6,6 +6,7 @@ from scipy.ndimage import maximum_filter1d
 from flowbss.arrays import Array, Spectra
 from flowbss.enhancement.noise import NoiseWhitened
 from flowbss.enhancement.noise_changes import by_stretch, steady_stretches
+from flowbss.numerics.copied_channels import originals
 from flowbss.numerics.grid import Grid
 from flowbss.separation.conversation.places import Places
 from flowbss.separation.conversation.presence import sounding
@@ -35,7 +36,10 @@ class TurnMasks:
             if len(new := sounding(unknown[:, part])) and mixture[..., part].any():
                 self._covariances(NoiseWhitened(mixture[..., part], self._grid), shares[:, part], new)
         active = self._padded(shares > 0)
-        self._seconds_alone += (active & (active.sum(axis=0) == 1)).sum(axis=1) * self._grid.seconds
+        alone = (
+            active & (active.sum(axis=0) == 1) & (np.arange(len(mixture)) == originals(mixture).T).all(axis=1)
+        )
+        self._seconds_alone += alone.sum(axis=1) * self._grid.seconds
 
     def separate(self, mixture: Spectra, shares: Array) -> Spectra:
         """Each talker's mask times their microphone."""
