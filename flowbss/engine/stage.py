@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any
 
@@ -68,6 +68,8 @@ class Stage:
         node.input_delay = max((stage.delay for stage in self.upstream), default=0.0)
         self.duration: Fraction | None = None
         self.ended = False
+        self._rest: Iterator[Any] | None = None
+        """What is still to come from a `flush` that gave an iterator."""
         self.busy = 0.0
         """Seconds spent in the node."""
         self.delay: float = self.call(lambda: node.input_delay + self._latency())
@@ -95,6 +97,8 @@ class Stage:
 
     def advance(self) -> bool:
         """Process the span that every input has, and flush once all have ended. True if more is left."""
+        if self._rest is not None:
+            return self._drain(self._rest)
         aligned = self._aligned
         running = [queue.waiting for queue in aligned if not queue.ended]
         ready = min(running) if running else max(queue.waiting for queue in aligned)
@@ -104,7 +108,7 @@ class Stage:
             if any(queue.waiting for queue in self._awaited):
                 self._process(self._take(0))
             self.end()
-        return count < ready
+        return count < ready or self._rest is not None
 
     def _take(self, count: int) -> list[Array]:
         return [queue.take(count if queue.aligned else queue.waiting) for queue in self.queues]
@@ -138,7 +142,21 @@ class Stage:
             outlet.length = outlet.format.exact_items(duration)
 
     def end(self) -> None:
-        self.send(self.call(self.node.flush))
+        held = self.call(self.node.flush)
+        if isinstance(held, Iterator):
+            self._rest = held
+        else:
+            self.send(held)
+            self._end_outlets()
+
+    def _drain(self, rest: Iterator[Any]) -> bool:
+        """One block for each sweep, so that the nodes downstream use it up before the next is made."""
+        if (block := self.call(next, rest, None)) is None:
+            self._end_outlets()
+        self.send(block)
+        return not self.ended
+
+    def _end_outlets(self) -> None:
         for outlet in self.outlets:
             for queue in self._aligned[:1]:
                 in_step = Format.timing(outlet.format) == Format.timing(queue.format)
