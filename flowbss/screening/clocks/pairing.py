@@ -1,0 +1,181 @@
+"""Whether two tracks hold the same occasion, and if so how their clocks relate."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from flowbss.arrays import Array
+from flowbss.screening.clocks import drift
+from flowbss.screening.clocks.coarse_offset import Candidate, candidates
+from flowbss.screening.clocks.cross_spectra import HOP, Pair, Segments
+from flowbss.screening.clocks.time_map import TimeMap
+from flowbss.screening.clocks.wander import follow
+
+LEAST_OFFSET = 0.025  # seconds; sound may take as long from one microphone to another
+_FEWEST_FRAMES = 3
+_TRIES = 3
+_SECTIONS = 5
+_AMPLE = 30.0  # seconds in common, which chance does not explain
+_MOST, _NEARLY_ALL = 0.7, 0.9
+# By how much drift must raise the coherence: of files that start together, and of others.
+_GAIN_TOGETHER, _GAIN_APART = 2.0, 1.1
+
+
+@dataclass(frozen=True)
+class Link:
+    clock: TimeMap
+    jumps: tuple[tuple[float, float], ...] = ()
+    """The reference's time, and the seconds by which the lag changes there. The map does not follow them."""
+    unsure: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class _Trial:
+    """A straight map, and what the tracks have in common under it."""
+
+    clock: TimeMap
+    segments: Segments
+
+    @cached_property
+    def weights(self) -> Array:
+        """The seconds for which each segment counts. Steady sound counts little, unless it is shared."""
+        return (
+            np.maximum(self.segments.lively, np.where(self.segments.shared, 0.25, 0.01))
+            * self.segments.seconds
+        )
+
+    @property
+    def common(self) -> float:
+        return float(self.weights @ self.segments.shared)
+
+    @property
+    def share(self) -> float:
+        return self.common / float(self.weights.sum())
+
+    @property
+    def seconds(self) -> float:
+        return len(self.weights) * self.segments.seconds
+
+
+def link(pair: Pair, same_rate: bool) -> Link | None:
+    """None if the tracks share no sound."""
+    together = _try(pair, Candidate(0, 0))
+    if together and together.share > _NEARLY_ALL and together.segments.shared.mean() > 0.5:
+        best, repeats = together, False
+    else:
+        best, repeats = _search(pair, together)
+    if best is None:
+        return None
+    elsewhere = _rest(pair, best)
+    explained = (best.common + sum(trial.common for _, trial in elsewhere)) / best.weights.sum()
+    shorter = min(pair.reference.seconds, pair.other.seconds)
+    brief = best.seconds < min(_AMPLE, shorter / 2 - 2 * HOP)
+    if best.common < _AMPLE and (
+        (best.share < _MOST and (explained < _NEARLY_ALL or len(elsewhere) > 1))
+        or (brief and (best.share < _NEARLY_ALL or best.seconds < _AMPLE / 2))
+    ):
+        return None
+    found = _refined(best, same_rate)
+    jumps = tuple(
+        (time, float(trial.clock.lag(time) - best.clock.lag(time)) * side)
+        for (time, side), trial in elsewhere
+    )
+    unsure = found.clock.moves and (repeats or brief or explained < _MOST)
+    return replace(found, jumps=tuple(sorted(found.jumps + jumps)), unsure=unsure)
+
+
+def _search(pair: Pair, best: _Trial | None) -> tuple[_Trial | None, bool]:
+    """The best of the likely offsets, and whether another is as good."""
+    likely = candidates(pair.reference, pair.other, (0, pair.reference.seconds))[:_TRIES]
+    repeats = False
+    for candidate in likely:
+        if best and best.share > _NEARLY_ALL and candidate.score < 0.7 * likely[0].score:
+            break
+        if not (trial := _try(pair, candidate)):
+            continue
+        if best and abs(trial.clock.lag(candidate.time) - best.clock.lag(candidate.time)) > 2 * LEAST_OFFSET:
+            repeats |= min(trial.share, best.share) > _NEARLY_ALL and trial.common > _MOST * best.common
+        if not best or trial.common > 1.1 * best.common:
+            best = trial
+    return best, repeats
+
+
+def _try(pair: Pair, candidate: Candidate, span: tuple[float, float] = (0, np.inf)) -> _Trial | None:
+    """Drift is sought near the candidate first, since further away the lag may be out of reach."""
+    clock = TimeMap.line(candidate.lag)
+    times = pair.frame_times(clock, span)
+    if len(times) < _FEWEST_FRAMES:
+        return None
+    length = int(drift.SECTION / HOP)
+    near = np.sort(times[np.argsort(np.abs(times - candidate.time), kind="stable")[:length]])
+    time = float(np.clip(candidate.time, near[0], near[-1]))
+    clock = TimeMap.line(candidate.lag, drift.search(pair, clock, [near]), time)
+    segments = pair.segments(clock, near)
+    if not segments.shared.any():
+        return None
+    lag = candidate.lag + float(np.median(segments.peaks[0][segments.shared]))
+    clock = TimeMap.line(lag, clock.drift, time)
+    if len(times) > length:
+        sections = np.array_split(times, -(-len(times) // length))
+        spread = sections[:: -(-len(sections) // _SECTIONS)]
+        clock = TimeMap.line(lag, clock.drift + drift.search(pair, clock, spread), time)
+    trial = _Trial(clock, pair.segments(clock, times))
+    return trial if trial.common else None
+
+
+def _rest(pair: Pair, best: _Trial) -> list[tuple[tuple[float, int], _Trial]]:
+    """Sound before (-1) or after (1) what is shared, which is found at another offset, and where that begins."""
+    times, half = best.segments.times, best.segments.seconds / 2
+    # The shared part is the run of segments in which shared sound most outweighs the other.
+    balance = np.r_[0, np.cumsum(np.where(best.segments.shared, best.weights, -best.weights))]
+    stop = int((balance - np.minimum.accumulate(balance)).argmax())
+    start = int(balance[:stop].argmin())
+    found = []
+    for side, part in (-1, slice(start)), (1, slice(stop, None)):
+        if (missing := best.weights[part].sum()) < 2:
+            continue
+        span = times[part][0] - half, times[part][-1] + half
+        for candidate in candidates(pair.reference, pair.other, span)[:1]:
+            moved = abs(candidate.lag - best.clock.lag(candidate.time)) > LEAST_OFFSET
+            if moved and (trial := _try(pair, candidate, span)) and trial.common > min(_AMPLE, missing / 3):
+                found.append(((span[side < 0], side), trial))
+    return found
+
+
+def _refined(trial: _Trial, same_rate: bool) -> Link:
+    segments, line = trial.segments, trial.clock
+    course, clock = follow(segments), line
+    if trial.seconds > 1.5 * drift.SECTION and len(course.times) >= 8:
+        times, delays, slope = course.fitted()
+        followed = TimeMap.through(times, line.lag(times) + delays, line.drift + slope)
+        clock = max(line, followed, key=lambda each: _coherence(trial, each))
+    delays = segments.peaks[0] + line.lag(segments.times)
+    steady = _between_talkers(segments, delays)
+    needed = _GAIN_TOGETHER if same_rate and abs(steady) < LEAST_OFFSET else _GAIN_APART
+    if not same_rate and trial.common > _AMPLE / 2:
+        needed = 1
+    if _coherence(trial, clock) > needed * max(0, _coherence(trial, TimeMap.line())):
+        centre = _between_talkers(segments, delays - clock.lag(segments.times))
+        clock = TimeMap(clock.times, clock.lags + centre)
+    else:
+        clock = TimeMap.line(steady if abs(steady) > LEAST_OFFSET else 0)
+    return Link(clock, tuple(course.jumps))
+
+
+def _coherence(trial: _Trial, clock: TimeMap) -> float:
+    times = trial.segments.times
+    return drift.coherence(
+        trial.segments, clock.lag(times) - trial.clock.lag(times), clock.drift - trial.clock.drift
+    )
+
+
+def _between_talkers(segments: Segments, delays: Array) -> float:
+    """Midway between the least and the greatest delay that recur, however loud or long each talker is."""
+    clarity = segments.peaks[1] * segments.shared
+    if (speech := segments.lively > 0.3)[segments.shared].any():
+        clarity = clarity * speech
+    delays = np.sort(delays[clarity >= 0.6 * np.median(clarity[clarity > 0])])
+    company = np.searchsorted(delays, delays + 0.4e-3) - np.searchsorted(delays, delays - 0.4e-3)
+    recurring = delays[company >= min(company.max(), max(2, len(delays) / 30))]
+    return float(recurring[0] + recurring[-1]) / 2
