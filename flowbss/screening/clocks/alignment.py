@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from flowbss.layout import File
 from flowbss.screening.clocks.grouping import Group, Take, groups
-from flowbss.screening.clocks.pairing import Link
+from flowbss.screening.clocks.pairing import LEAST_OFFSET, Link
 from flowbss.screening.clocks.time_map import TimeMap
 from flowbss.screening.clocks.tracks import NO_SOUND
 from flowbss.screening.clocks.turn_taking import turn_taking
@@ -13,6 +13,7 @@ from flowbss.screening.clocks.turn_taking import turn_taking
 _LENGTH_GAP = 0.5  # seconds, between the files of one recorder
 _TOO_SHORT = 4.0  # seconds
 _NOTICEABLE = 1.0  # seconds that are left out
+_PROCESSING = 0.15  # seconds that a device may take
 _SILENT = 20  # dB below the loudest file
 
 
@@ -32,6 +33,7 @@ def align(takes: Sequence[Take]) -> Alignment:
     found = groups([take for take in takes if take.tracks[0].loudness > NO_SOUND + 1])
     loudest = max(take.tracks[0].loudness for take in takes)
     found = [group for group in found if len(group) > 1 or not _silent(*group, loudest)]
+    found = [dict.fromkeys(group, Link(TimeMap.line())) if _led_by_beam(group) else group for group in found]
     alignment = Alignment(apart=any(map(_apart, found)))
     for group in found:
         first, *others = group
@@ -52,6 +54,17 @@ def _silent(take: Take, loudest: float) -> bool:
     """An unused input holds faint and steady noise."""
     track = take.tracks[0]
     return track.loudness < loudest - _SILENT and bool(track.liveliness.mean() < 0.02)
+
+
+def _led_by_beam(group: Group) -> bool:
+    """A device's first channel may be a processed one, which lags. Its microphones keep their own time."""
+    starts = [placed.clock.when(0) for placed in group.values()][1:]
+    return (
+        len(starts) >= 3
+        and len({take.file.samples for take in group}) == 1
+        and not (_apart(group) or any(placed.jumps for placed in group.values()))
+        and max(0, max(starts) - LEAST_OFFSET) < min(starts) < _PROCESSING
+    )
 
 
 def _apart(group: Group) -> bool:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy.fft import irfft, rfft
-from scipy.ndimage import maximum_filter1d, uniform_filter1d
+from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
 
 from flowbss.arrays import Array
 from flowbss.screening.clocks.time_map import TimeMap
@@ -30,9 +30,17 @@ def advance(seconds: Array) -> Array:
     return np.cos(angles) + np.complex64(1j) * np.sin(angles)
 
 
-def correlation(spectra: Array, reach: int = REACH) -> Array:
-    """At delays from -reach to reach samples."""
-    return irfft(spectra)[..., np.arange(-reach, reach + 1)]
+def correlation(spectra: Array) -> Array:
+    """At delays from -REACH to REACH samples."""
+    return irfft(spectra)[..., np.arange(-REACH, REACH + 1)]
+
+
+def _steady_peaks(track: Track) -> Array:
+    """The bins that stand out from their neighbours even in the quieter frames."""
+    starts = np.unique(np.linspace(0, track.seconds / HOP, 150).astype(int)) * FRAME // 2
+    frames = np.concatenate([track.frames(start, FRAME) for start in starts[:, None]])
+    floor = np.percentile(np.abs(rfft(frames * _TAPER)), 25, axis=0)
+    return floor > 1.5 * median_filter(floor, 31)
 
 
 @dataclass(frozen=True)
@@ -58,21 +66,29 @@ class Pair:
             size = np.abs(spectra) + np.float32(1e-30)
             product *= turn(spectra) * (1 / size)
             level += np.log(size).mean(0)
-        # Steady tones are coherent on any two occasions, and at many delays.
-        tones = maximum_filter1d(level - uniform_filter1d(level, 51) > 1.4, 3)
-        return product * (_BAND & ~tones)
+        passing_tones = maximum_filter1d(level - uniform_filter1d(level, 51) > 1.4, 3)
+        return product * (_BAND & ~(self._tones | passing_tones))
 
-    def segments(self, clock: TimeMap, times: Array) -> "Segments":
-        parts = np.array_split(times, np.clip(len(times) // _SEGMENT, 1, _MOST_SEGMENTS))
+    @cached_property
+    def _tones(self) -> Array:
+        """The bins of hum. It is coherent on any two occasions, and at many delays."""
+        return maximum_filter1d(_steady_peaks(self.reference) & _steady_peaks(self.other), 3)
+
+    def liveliness(self, clock: TimeMap, times: Array) -> float:
+        """The share of these times at which both tracks have something like speech."""
+        ours, theirs = (
+            track.liveliness.take((moments * LEVEL_RATE).astype(int), mode="clip")
+            for track, moments in ((self.reference, times), (self.other, times + clock.lag(times)))
+        )
+        return float(np.minimum(ours, theirs).mean())
+
+    def segments(self, clock: TimeMap, times: Array, frames: int = _SEGMENT) -> "Segments":
+        parts = np.array_split(times, np.clip(len(times) // frames, 1, _MOST_SEGMENTS))
         spectra = np.empty((len(parts), len(FREQUENCIES)), np.complex64)
         lively = np.empty(len(parts))
         for index, part in enumerate(parts):
             spectra[index] = self.spectra(clock, part).mean(0)
-            ours, theirs = (
-                track.liveliness.take((moments * LEVEL_RATE).astype(int), mode="clip")
-                for track, moments in ((self.reference, part), (self.other, part + clock.lag(part)))
-            )
-            lively[index] = np.minimum(ours, theirs).mean()
+            lively[index] = self.liveliness(clock, part)
         return Segments(
             np.array([part.mean() for part in parts]), len(times) * HOP / len(parts), spectra, lively
         )
@@ -100,10 +116,11 @@ class Segments:
     def matches(self) -> Array:
         """How like its neighbours each one is. That shows in an echoing room, where no delay stands out."""
         found = np.zeros(len(self.times))
-        for index, own in enumerate(self.spectra):
-            around = self.spectra[max(0, index - 8) : index + 9].sum(0) - own
+        spectra = rfft(correlation(self.spectra))  # of the delays that are in reach
+        for index, own in enumerate(spectra):
+            around = spectra[max(0, index - 8) : index + 9].sum(0) - own
             terms = (own * around.conj()).real
-            found[index] = terms.sum() / (np.sqrt(2 * (terms**2).sum()) + 1e-12)  # adjacent bins are alike
+            found[index] = terms.sum() / (np.sqrt(1.3 * (terms**2).sum()) + 1e-12)  # adjacent bins are alike
         return found
 
     @cached_property

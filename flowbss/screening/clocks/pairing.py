@@ -10,16 +10,18 @@ from flowbss.screening.clocks import drift
 from flowbss.screening.clocks.coarse_offset import Candidate, candidates
 from flowbss.screening.clocks.cross_spectra import HOP, Pair, Segments
 from flowbss.screening.clocks.time_map import TimeMap
-from flowbss.screening.clocks.wander import follow
+from flowbss.screening.clocks.wander import Course, follow
 
 LEAST_OFFSET = 0.025  # seconds; sound may take as long from one microphone to another
 _FEWEST_FRAMES = 3
+_FEWEST_KNOTS = 6
+_ASTRAY = 0.15e-3  # seconds
 _TRIES = 3
 _SECTIONS = 5
 _AMPLE = 30.0  # seconds in common, which chance does not explain
 _MOST, _NEARLY_ALL = 0.7, 0.9
 # By how much drift must raise the coherence: of files that start together, and of others.
-_GAIN_TOGETHER, _GAIN_APART = 2.0, 1.1
+_GAIN_TOGETHER, _GAIN_APART = 1.3, 1.07
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,9 @@ class _Trial:
     def seconds(self) -> float:
         return len(self.weights) * self.segments.seconds
 
+    def differs(self, other: "_Trial", time: float) -> bool:
+        return bool(abs(self.clock.lag(time) - other.clock.lag(time)) > 2 * LEAST_OFFSET)
+
 
 def link(pair: Pair, same_rate: bool) -> Link | None:
     """None if the tracks share no sound."""
@@ -72,16 +77,16 @@ def link(pair: Pair, same_rate: bool) -> Link | None:
     shorter = min(pair.reference.seconds, pair.other.seconds)
     brief = best.seconds < min(_AMPLE, shorter / 2 - 2 * HOP)
     if best.common < _AMPLE and (
-        (best.share < _MOST and (explained < _NEARLY_ALL or len(elsewhere) > 1))
-        or (brief and (best.share < _NEARLY_ALL or best.seconds < _AMPLE / 2))
+        (best.share < _MOST and explained < _NEARLY_ALL)
+        or (brief and (best.share < _NEARLY_ALL or best.seconds < _AMPLE / 3))
     ):
         return None
-    found = _refined(best, same_rate)
+    found = _refined(best, pair, same_rate)
     jumps = tuple(
         (time, float(trial.clock.lag(time) - best.clock.lag(time)) * side)
         for (time, side), trial in elsewhere
     )
-    unsure = found.clock.moves and (repeats or brief or explained < _MOST)
+    unsure = found.clock.moves and (found.unsure or repeats or brief or explained < _MOST)
     return replace(found, jumps=tuple(sorted(found.jumps + jumps)), unsure=unsure)
 
 
@@ -94,7 +99,7 @@ def _search(pair: Pair, best: _Trial | None) -> tuple[_Trial | None, bool]:
             break
         if not (trial := _try(pair, candidate)):
             continue
-        if best and abs(trial.clock.lag(candidate.time) - best.clock.lag(candidate.time)) > 2 * LEAST_OFFSET:
+        if best and trial.differs(best, candidate.time):
             repeats |= min(trial.share, best.share) > _NEARLY_ALL and trial.common > _MOST * best.common
         if not best or trial.common > 1.1 * best.common:
             best = trial
@@ -118,8 +123,8 @@ def _try(pair: Pair, candidate: Candidate, span: tuple[float, float] = (0, np.in
     clock = TimeMap.line(lag, clock.drift, time)
     if len(times) > length:
         sections = np.array_split(times, -(-len(times) // length))
-        spread = sections[:: -(-len(sections) // _SECTIONS)]
-        clock = TimeMap.line(lag, clock.drift + drift.search(pair, clock, spread), time)
+        sections.sort(key=lambda section: -pair.liveliness(clock, section))
+        clock = TimeMap.line(lag, clock.drift + drift.search(pair, clock, sections[:_SECTIONS]), time)
     trial = _Trial(clock, pair.segments(clock, times))
     return trial if trial.common else None
 
@@ -136,31 +141,48 @@ def _rest(pair: Pair, best: _Trial) -> list[tuple[tuple[float, int], _Trial]]:
         if (missing := best.weights[part].sum()) < 2:
             continue
         span = times[part][0] - half, times[part][-1] + half
-        for candidate in candidates(pair.reference, pair.other, span)[:1]:
-            moved = abs(candidate.lag - best.clock.lag(candidate.time)) > LEAST_OFFSET
-            if moved and (trial := _try(pair, candidate, span)) and trial.common > min(_AMPLE, missing / 3):
+        for candidate in candidates(pair.reference, pair.other, span)[:2]:
+            trial = _try(pair, candidate, span)
+            known = [best, *(each for (_, where), each in found if where == side)]
+            if (
+                trial
+                and trial.common > min(_AMPLE, missing / 4)
+                and all(trial.differs(each, candidate.time) for each in known)
+            ):
                 found.append(((span[side < 0], side), trial))
     return found
 
 
-def _refined(trial: _Trial, same_rate: bool) -> Link:
+def _refined(trial: _Trial, pair: Pair, same_rate: bool) -> Link:
     segments, line = trial.segments, trial.clock
     course, clock = follow(segments), line
-    if trial.seconds > 1.5 * drift.SECTION and len(course.times) >= 8:
-        times, delays, slope = course.fitted()
-        followed = TimeMap.through(times, line.lag(times) + delays, line.drift + slope)
-        clock = max(line, followed, key=lambda each: _coherence(trial, each))
+    astray = False
+    if len(course.times) >= _FEWEST_KNOTS:
+        clock, astray = _followed(trial, course)
     delays = segments.peaks[0] + line.lag(segments.times)
     steady = _between_talkers(segments, delays)
     needed = _GAIN_TOGETHER if same_rate and abs(steady) < LEAST_OFFSET else _GAIN_APART
     if not same_rate and trial.common > _AMPLE / 2:
         needed = 1
+    if len(segments.times) < 8:  # too few to compare with each other
+        trial = _Trial(line, pair.segments(line, pair.frame_times(line), frames=1))
     if _coherence(trial, clock) > needed * max(0, _coherence(trial, TimeMap.line())):
         centre = _between_talkers(segments, delays - clock.lag(segments.times))
         clock = TimeMap(clock.times, clock.lags + centre)
     else:
         clock = TimeMap.line(steady if abs(steady) > LEAST_OFFSET else 0)
-    return Link(clock, tuple(course.jumps))
+    return Link(clock, tuple(course.jumps), astray)
+
+
+def _followed(trial: _Trial, course: Course) -> tuple[TimeMap, bool]:
+    """The line, or a curve if that is clearly better; and whether the delays stray even from the curve."""
+    line, smooth = trial.clock, course.smoothed()
+    slope, level = np.polyfit(course.times, smooth, 1)
+    refitted = TimeMap.line(float(line.lag(0) + level), line.drift + slope)
+    straight = max(line, refitted, key=lambda each: _coherence(trial, each))
+    curve = TimeMap.through(course.times, line.lag(course.times) + smooth, line.drift + slope)
+    bent = _coherence(trial, curve) > _GAIN_APART * _coherence(trial, straight)
+    return curve if bent else straight, bool(np.percentile(np.abs(course.delays - smooth), 75) > _ASTRAY)
 
 
 def _coherence(trial: _Trial, clock: TimeMap) -> float:

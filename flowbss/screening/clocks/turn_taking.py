@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.fft import irfft, rfft
-from scipy.ndimage import maximum_filter1d, median_filter
+from scipy.ndimage import grey_closing, maximum_filter1d, median_filter
 
 from flowbss.arrays import Array
 from flowbss.screening.clocks.tracks import LEVEL_RATE, Track
@@ -23,7 +23,7 @@ class TurnTaking(NamedTuple):
 
     @property
     def plain(self) -> bool:
-        return self.correlation < min(-0.45, -2.7 * self.chance)
+        return self.correlation < min(-0.35, -1.9 * self.chance)
 
 
 def turn_taking(ours: Sequence[Track], theirs: Sequence[Track]) -> TurnTaking:
@@ -42,5 +42,5 @@ def _speaking(tracks: Sequence[Track], frames: int) -> Array:
     for track in tracks:
         level = median_filter(track.levels.max(0)[:frames].astype(np.float32), 5)
         threshold = max(track.loudness - 25, float(np.percentile(level, 5)) + 8)
-        speaking[: len(level)] |= maximum_filter1d(level > threshold, LEVEL_RATE // 2)
+        speaking[: len(level)] |= grey_closing(level > threshold, LEVEL_RATE)  # over the gaps between words
     return speaking

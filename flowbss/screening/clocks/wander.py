@@ -15,13 +15,13 @@ from flowbss.screening.clocks.cross_spectra import FRAME, REACH, Segments, advan
 from flowbss.screening.clocks.drift import summit
 from flowbss.screening.clocks.tracks import RATE
 
-_STRETCH = 12.0  # seconds
+_STRETCH = 6.0  # seconds
 _FINE = 4  # points a sample
 _CLEAR = 8  # standard deviations
 _LEAST_JUMP = 0.5e-3  # seconds
-_MEMORY = 0.95  # of the template, from one stretch to the next
-_STRAIGHT = 0.1e-3  # seconds from the line, which a talker's posture can explain
-_SMOOTHING = 9  # stretches
+_LONGEST_JUMP = 0.2  # a longer one ends the sound that is shared
+_MEMORY = 0.98  # of the template, from one stretch to the next
+_NEIGHBOURS = 4  # stretches to each side
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,23 +33,14 @@ class Course:
     jumps: list[tuple[float, float]]
     """The time and size of each, in seconds. They are not in `delays`."""
 
-    def fitted(self) -> tuple[Array, Array, float]:
-        """The times and delays of a map's knots, and its mean slope. One knot serves if the clock is steady."""
-        slope, level = np.polyfit(self.times, self.delays, 1)
-        rest = median_filter(self.delays - slope * self.times - level, 3, mode="mirror")
-        rest = _local_lines(self.times, rest)
-        if np.abs(rest).max() < _STRAIGHT:
-            return np.zeros(1), np.array([level]), slope
-        return self.times, level + slope * self.times + rest, slope
-
-
-def _local_lines(times: Array, values: Array) -> Array:
-    around = (
-        slice(max(0, index - _SMOOTHING // 2), index + _SMOOTHING // 2 + 1) for index in range(len(times))
-    )
-    return np.array(
-        [np.polyfit(times[near] - time, values[near], 1)[1] for time, near in zip(times, around, strict=True)]
-    )
+    def smoothed(self) -> Array:
+        """By a line through the neighbours of each, so that a talker's sway is not followed."""
+        delays = np.r_[self.delays[0], median_filter(self.delays, 3)[1:-1], self.delays[-1]]
+        smooth = np.empty(len(delays))
+        for index, time in enumerate(self.times):
+            near = slice(max(0, index - _NEIGHBOURS), index + _NEIGHBOURS + 1)
+            smooth[index] = np.polyfit(self.times[near] - time, delays[near], 1)[1]
+        return smooth
 
 
 def follow(segments: Segments) -> Course:
@@ -84,9 +75,9 @@ def _echoes(spectrum: Array) -> Array:
 
 def _shift(product: Array) -> float | None:
     """None unless the patterns clearly match. Staying put is preferred to a match that is not much better."""
-    reach, near = REACH * _FINE, int(_LEAST_JUMP * RATE * _FINE)
+    reach, near = (int(seconds * RATE * _FINE) for seconds in (_LONGEST_JUMP, _LEAST_JUMP))
     match = irfft(product, FRAME * _FINE)[np.arange(-reach, reach + 1)]
-    clear = _CLEAR * np.median(np.abs(match)) / 0.6745
+    clear = _CLEAR * np.median(np.abs(match[reach - REACH * _FINE : reach + REACH * _FINE])) / 0.6745
     close = match[reach - near : reach + near + 1]
     if close.max() > max(clear, match.max() / 2):
         return (summit(close) - near) / RATE / _FINE
