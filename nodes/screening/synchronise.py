@@ -13,6 +13,8 @@ from flowbss.layout import File
 from flowbss.screening.clocks.retiming import Part, Retimer
 from flowbss.screening.clocks.time_map import TimeMap
 
+_ADVICE = "Leave out what does not belong, or name the channels with --channels to use them as they are."
+
 
 class Synchronise(Survey):
     """Line up the files of separate recorders: find when each starts and how its clock drifts.
@@ -75,8 +77,7 @@ class Synchronise(Survey):
             ]
         )
         if found.refusals and not (self._given.layout and self._given.layout.chosen):
-            advice = "Leave out what does not belong, or name the channels with --channels to use them as they are."
-            raise InputError("\n".join([*found.refusals, advice]))
+            raise InputError("\n".join([*found.refusals, _ADVICE]))
         for note in found.notes:
             inform(note)
         for warning in found.refusals + found.warnings:

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from flowbss.layout import File
+from flowbss.screening.clocks.fitting import LEAST_OFFSET, Link
 from flowbss.screening.clocks.grouping import Group, Take, groups
-from flowbss.screening.clocks.pairing import LEAST_OFFSET, Link
 from flowbss.screening.clocks.time_map import TimeMap
 from flowbss.screening.clocks.tracks import NO_SOUND
 from flowbss.screening.clocks.turn_taking import turn_taking
@@ -53,7 +53,7 @@ def align(takes: Sequence[Take]) -> Alignment:
 def _silent(take: Take, loudest: float) -> bool:
     """An unused input holds faint and steady noise."""
     track = take.tracks[0]
-    return track.loudness < loudest - _SILENT and bool(track.liveliness.mean() < 0.02)
+    return track.loudness < loudest - _SILENT and bool(track.liveliness.mean() < 0.1)
 
 
 def _led_by_beam(group: Group) -> bool:
@@ -142,5 +142,6 @@ def _doubts(take: Take, first: Take, placed: Link) -> Iterator[str]:
     elif placed.unsure:
         yield (
             f"{name} may not be lined up rightly with {reference}: the sound that they share is brief, "
-            "patchy or repeats itself. Listen to the two together; the graph synchronise writes them."
+            "patchy or repeats itself, or a clock wanders. "
+            "Listen to the two together; the graph synchronise writes them."
         )

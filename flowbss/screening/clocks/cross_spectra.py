@@ -1,4 +1,4 @@
-"""Cross-spectra of two tracks under a time map, with the phase transform (GCC-PHAT: Knapp and Carter, 1976)."""
+"""Cross-spectra of two tracks under a time map, whitened by the phase transform (GCC-PHAT)."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -36,11 +36,11 @@ def correlation(spectra: Array) -> Array:
 
 
 def _steady_peaks(track: Track) -> Array:
-    """The bins that stand out from their neighbours even in the quieter frames."""
+    """By what factor each bin stands out from its neighbours in the quieter frames."""
     starts = np.unique(np.linspace(0, track.seconds / HOP, 150).astype(int)) * FRAME // 2
     frames = np.concatenate([track.frames(start, FRAME) for start in starts[:, None]])
     floor = np.percentile(np.abs(rfft(frames * _TAPER)), 25, axis=0)
-    return floor > 1.5 * median_filter(floor, 31)
+    return floor / (median_filter(floor, 31) + 1e-30)
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Pair:
         theirs = (times + clock.lag(times)) * RATE
         product, level = advance((theirs - np.rint(theirs)) / RATE), np.zeros(len(FREQUENCIES))
         for track, centres, turn in (self.reference, times * RATE, np.conj), (self.other, theirs, np.asarray):
-            spectra = rfft(track.frames(np.rint(centres).astype(int) - FRAME // 2, FRAME) * _TAPER)
+            spectra = rfft(track.frames(np.rint(centres).astype(int) - FRAME // 2, FRAME) * self._taper)
             size = np.abs(spectra) + np.float32(1e-30)
             product *= turn(spectra) * (1 / size)
             level += np.log(size).mean(0)
@@ -70,9 +70,19 @@ class Pair:
         return product * (_BAND & ~(self._tones | passing_tones))
 
     @cached_property
+    def _tone_heights(self) -> Array:
+        return np.minimum(_steady_peaks(self.reference), _steady_peaks(self.other))
+
+    @cached_property
+    def _taper(self) -> Array:
+        """Very loud hum would leak into every bin through the usual one."""
+        return _TAPER**2 if self._tone_heights.max() > 100 else _TAPER
+
+    @cached_property
     def _tones(self) -> Array:
         """The bins of hum. It is coherent on any two occasions, and at many delays."""
-        return maximum_filter1d(_steady_peaks(self.reference) & _steady_peaks(self.other), 3)
+        heights = self._tone_heights
+        return maximum_filter1d(heights > 1.5, 3) | maximum_filter1d(heights > 50, 11)  # a strong one leaks
 
     def liveliness(self, clock: TimeMap, times: Array) -> float:
         """The share of these times at which both tracks have something like speech."""

@@ -7,7 +7,8 @@ from functools import cached_property
 
 from flowbss.layout import File
 from flowbss.screening.clocks.cross_spectra import Pair
-from flowbss.screening.clocks.pairing import Link, link
+from flowbss.screening.clocks.fitting import Link
+from flowbss.screening.clocks.pairing import link
 from flowbss.screening.clocks.time_map import TimeMap
 from flowbss.screening.clocks.tracks import Track
 
@@ -27,7 +28,7 @@ class Take:
 
     @cached_property
     def tracks(self) -> list[Track]:
-        """The one or two channels to compare. Mixing them could cancel the sound, and the first may be dead."""
+        """One or two channels to compare. A mix could cancel the sound, and the first may be dead."""
         liveliest = max(track.liveliness.mean() for track in self.channels)
         loudest = max(track.loudness for track in self.channels)
         return sorted(

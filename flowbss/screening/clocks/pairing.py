@@ -9,27 +9,14 @@ from flowbss.arrays import Array
 from flowbss.screening.clocks import drift
 from flowbss.screening.clocks.coarse_offset import Candidate, candidates
 from flowbss.screening.clocks.cross_spectra import HOP, Pair, Segments
+from flowbss.screening.clocks.fitting import LEAST_OFFSET, Link, fit
 from flowbss.screening.clocks.time_map import TimeMap
-from flowbss.screening.clocks.wander import Course, follow
 
-LEAST_OFFSET = 0.025  # seconds; sound may take as long from one microphone to another
 _FEWEST_FRAMES = 3
-_FEWEST_KNOTS = 6
-_ASTRAY = 0.15e-3  # seconds
 _TRIES = 3
 _SECTIONS = 5
 _AMPLE = 30.0  # seconds in common, which chance does not explain
 _MOST, _NEARLY_ALL = 0.7, 0.9
-# By how much drift must raise the coherence: of files that start together, and of others.
-_GAIN_TOGETHER, _GAIN_APART = 1.3, 1.07
-
-
-@dataclass(frozen=True)
-class Link:
-    clock: TimeMap
-    jumps: tuple[tuple[float, float], ...] = ()
-    """The reference's time, and the seconds by which the lag changes there. The map does not follow them."""
-    unsure: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,12 +68,13 @@ def link(pair: Pair, same_rate: bool) -> Link | None:
         or (brief and (best.share < _NEARLY_ALL or best.seconds < _AMPLE / 3))
     ):
         return None
-    found = _refined(best, pair, same_rate)
+    found = fit(pair, best.clock, best.segments, same_rate)
     jumps = tuple(
         (time, float(trial.clock.lag(time) - best.clock.lag(time)) * side)
         for (time, side), trial in elsewhere
     )
-    unsure = found.clock.moves and (found.unsure or repeats or brief or explained < _MOST)
+    patchy = explained < _MOST or (best.common < _AMPLE and best.segments.shared.mean() < 0.4)
+    unsure = found.clock.moves and (found.unsure or repeats or brief or patchy)
     return replace(found, jumps=tuple(sorted(found.jumps + jumps)), unsure=unsure)
 
 
@@ -130,7 +118,7 @@ def _try(pair: Pair, candidate: Candidate, span: tuple[float, float] = (0, np.in
 
 
 def _rest(pair: Pair, best: _Trial) -> list[tuple[tuple[float, int], _Trial]]:
-    """Sound before (-1) or after (1) what is shared, which is found at another offset, and where that begins."""
+    """Sound at another offset, with the time and side (-1 or 1) at which it meets what is shared."""
     times, half = best.segments.times, best.segments.seconds / 2
     # The shared part is the run of segments in which shared sound most outweighs the other.
     balance = np.r_[0, np.cumsum(np.where(best.segments.shared, best.weights, -best.weights))]
@@ -151,53 +139,3 @@ def _rest(pair: Pair, best: _Trial) -> list[tuple[tuple[float, int], _Trial]]:
             ):
                 found.append(((span[side < 0], side), trial))
     return found
-
-
-def _refined(trial: _Trial, pair: Pair, same_rate: bool) -> Link:
-    segments, line = trial.segments, trial.clock
-    course, clock = follow(segments), line
-    astray = False
-    if len(course.times) >= _FEWEST_KNOTS:
-        clock, astray = _followed(trial, course)
-    delays = segments.peaks[0] + line.lag(segments.times)
-    steady = _between_talkers(segments, delays)
-    needed = _GAIN_TOGETHER if same_rate and abs(steady) < LEAST_OFFSET else _GAIN_APART
-    if not same_rate and trial.common > _AMPLE / 2:
-        needed = 1
-    if len(segments.times) < 8:  # too few to compare with each other
-        trial = _Trial(line, pair.segments(line, pair.frame_times(line), frames=1))
-    if _coherence(trial, clock) > needed * max(0, _coherence(trial, TimeMap.line())):
-        centre = _between_talkers(segments, delays - clock.lag(segments.times))
-        clock = TimeMap(clock.times, clock.lags + centre)
-    else:
-        clock = TimeMap.line(steady if abs(steady) > LEAST_OFFSET else 0)
-    return Link(clock, tuple(course.jumps), astray)
-
-
-def _followed(trial: _Trial, course: Course) -> tuple[TimeMap, bool]:
-    """The line, or a curve if that is clearly better; and whether the delays stray even from the curve."""
-    line, smooth = trial.clock, course.smoothed()
-    slope, level = np.polyfit(course.times, smooth, 1)
-    refitted = TimeMap.line(float(line.lag(0) + level), line.drift + slope)
-    straight = max(line, refitted, key=lambda each: _coherence(trial, each))
-    curve = TimeMap.through(course.times, line.lag(course.times) + smooth, line.drift + slope)
-    bent = _coherence(trial, curve) > _GAIN_APART * _coherence(trial, straight)
-    return curve if bent else straight, bool(np.percentile(np.abs(course.delays - smooth), 75) > _ASTRAY)
-
-
-def _coherence(trial: _Trial, clock: TimeMap) -> float:
-    times = trial.segments.times
-    return drift.coherence(
-        trial.segments, clock.lag(times) - trial.clock.lag(times), clock.drift - trial.clock.drift
-    )
-
-
-def _between_talkers(segments: Segments, delays: Array) -> float:
-    """Midway between the least and the greatest delay that recur, however loud or long each talker is."""
-    clarity = segments.peaks[1] * segments.shared
-    if (speech := segments.lively > 0.3)[segments.shared].any():
-        clarity = clarity * speech
-    delays = np.sort(delays[clarity >= 0.6 * np.median(clarity[clarity > 0])])
-    company = np.searchsorted(delays, delays + 0.4e-3) - np.searchsorted(delays, delays - 0.4e-3)
-    recurring = delays[company >= min(company.max(), max(2, len(delays) / 30))]
-    return float(recurring[0] + recurring[-1]) / 2

@@ -73,7 +73,7 @@ class Track:
         return float(np.percentile(self.levels.max(0).astype(np.float32), 99))
 
     def onsets(self) -> Array:
-        """(band, frame): how far each level stands out from those around it. Clipped, so clicks count little."""
+        """(band, frame): each level less those around it, clipped so that clicks count little."""
         onsets = np.maximum(self.levels.astype(np.float32), self.loudness - 80)
         onsets -= uniform_filter1d(onsets, LEVEL_RATE // 4)
         return np.clip(onsets, -6, 6, out=onsets)
@@ -85,4 +85,8 @@ class Track:
         for band in self.levels:
             level = median_filter(np.maximum(band.astype(np.float32), self.loudness - 80), 5)
             swing += np.minimum(np.abs(level - uniform_filter1d(level, LEVEL_RATE // 2)), 6)
-        return np.clip(uniform_filter1d(swing / len(self.levels), LEVEL_RATE // 2) - 1, 0, 1)
+        swing = uniform_filter1d(swing / len(self.levels), LEVEL_RATE // 2)
+        # Under hum or noise, speech swings by less than its usual 2 dB or more.
+        low, high = np.percentile(swing, [10, 99])
+        steady = min(low + 0.2, 1)
+        return np.clip((swing - steady) / np.clip(high - steady, 0.4, 1), 0, 1)

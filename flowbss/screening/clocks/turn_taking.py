@@ -23,7 +23,7 @@ class TurnTaking(NamedTuple):
 
     @property
     def plain(self) -> bool:
-        return self.correlation < min(-0.35, -1.9 * self.chance)
+        return self.correlation < min(-0.35, -2 * self.chance)
 
 
 def turn_taking(ours: Sequence[Track], theirs: Sequence[Track]) -> TurnTaking:

@@ -1,7 +1,8 @@
 """Following a clock that leaves a straight line, and finding where it jumps.
 
 Another talker has another delay, which looks like a jump. So what is compared is the fine pattern that the
-room's echoes leave in the cross-correlation: it recurs only for the same seat, and only a clock shifts it whole.
+room's echoes leave in the cross-correlation: it recurs only for the same seat, and only a clock shifts
+all of it.
 """
 
 from dataclasses import dataclass
@@ -52,7 +53,7 @@ def follow(segments: Segments) -> Course:
     for part in np.array_split(np.arange(len(segments.times)), min(count, len(segments.times))):
         if not segments.shared[part].any():
             continue
-        time, pattern = float(segments.times[part].mean()), _echoes(segments.spectra[part].sum(0))
+        time, pattern = float(segments.times[part].mean()), echoes(segments.spectra[part].sum(0))
         shift = _shift(pattern * advance(np.array(delay)) * template.conj()) if times else 0.0
         if shift is not None:
             delay += shift
@@ -65,7 +66,7 @@ def follow(segments: Segments) -> Course:
     return Course(np.array(times), np.array(delays), jumps)
 
 
-def _echoes(spectrum: Array) -> Array:
+def echoes(spectrum: Array) -> Array:
     """The spectrum of a cross-correlation whose peaks are cut down to the level of the echoes around them."""
     lags = irfft(spectrum)
     local = np.sqrt(np.maximum(uniform_filter1d(lags**2, 9, mode="wrap"), 0))
