@@ -36,7 +36,7 @@ def separated(name, audio, rate=RATE, sources=2):
             lines = (f"SPEAKER x 1 {0.4 * k} 0.8 <NA> <NA> person_{k} <NA> <NA>\n" for k in range(sources))
             (turns := Path(folder, "turns.rttm")).write_text("".join(lines))
             return run(name, audio, rate, turns=turns).sources
-    result = run(name, audio, rate, **({} if name == "declip" else {"sources": sources}))
+    result = run(name, audio, rate, **({} if name in ("declip", "synchronise") else {"sources": sources}))
     return result.sources if name in ("isolate", "mvdr") else result
 
 

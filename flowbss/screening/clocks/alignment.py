@@ -32,7 +32,7 @@ def align(takes: Sequence[Take]) -> Alignment:
     """In the time of the first take."""
     found = groups([take for take in takes if take.tracks[0].loudness > NO_SOUND + 1])
     loudest = max(take.tracks[0].loudness for take in takes)
-    found = [group for group in found if len(group) > 1 or not _silent(*group, loudest)]
+    found = [group for group in found if len(group) > 1 or not _silent(next(iter(group)), loudest)]
     found = [dict.fromkeys(group, Link(TimeMap.line())) if _led_by_beam(group) else group for group in found]
     alignment = Alignment(apart=any(map(_apart, found)))
     for group in found:

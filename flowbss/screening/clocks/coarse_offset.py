@@ -45,7 +45,7 @@ def candidates(reference: Track, other: Track, span: tuple[float, float]) -> lis
 
 def _peaks(scores: Array, lags: Array) -> list[int]:
     """Of those that are about as high, as in a sound that repeats, the smallest offset comes first."""
-    scores, peaks = scores.copy(), []
+    scores, peaks = scores.copy(), list[int]()
     reach = round(_APART * LEVEL_RATE)
     while len(peaks) < _PEAKS and (highest := scores.max()) > 0:
         high = np.flatnonzero(scores >= _TIE * highest)

@@ -84,23 +84,23 @@ class Pair:
         heights = self._tone_heights
         return maximum_filter1d(heights > 1.5, 3) | maximum_filter1d(heights > 50, 11)  # a strong one leaks
 
-    def liveliness(self, clock: TimeMap, times: Array) -> float:
-        """The share of these times at which both tracks have something like speech."""
+    def liveliness(self, clock: TimeMap, times: Array) -> tuple[float, float]:
+        """The share of these times at which both tracks have something like speech, and at which either has."""
         ours, theirs = (
             track.liveliness.take((moments * LEVEL_RATE).astype(int), mode="clip")
             for track, moments in ((self.reference, times), (self.other, times + clock.lag(times)))
         )
-        return float(np.minimum(ours, theirs).mean())
+        return float(np.minimum(ours, theirs).mean()), float(np.maximum(ours, theirs).mean())
 
     def segments(self, clock: TimeMap, times: Array, frames: int = _SEGMENT) -> "Segments":
         parts = np.array_split(times, np.clip(len(times) // frames, 1, _MOST_SEGMENTS))
         spectra = np.empty((len(parts), len(FREQUENCIES)), np.complex64)
-        lively = np.empty(len(parts))
+        lively = np.empty((2, len(parts)))
         for index, part in enumerate(parts):
             spectra[index] = self.spectra(clock, part).mean(0)
-            lively[index] = self.liveliness(clock, part)
+            lively[:, index] = self.liveliness(clock, part)
         return Segments(
-            np.array([part.mean() for part in parts]), len(times) * HOP / len(parts), spectra, lively
+            np.array([part.mean() for part in parts]), len(times) * HOP / len(parts), spectra, *lively
         )
 
 
@@ -114,6 +114,12 @@ class Segments:
     spectra: Array
     lively: Array
     """How much of each has something like speech in both tracks, so that they should have it in common."""
+    lively_in_either: Array
+
+    def strongest_delay(self) -> float:
+        """Of the shared segments together, in seconds. It may be as long as half a frame."""
+        peak = (irfft(self.spectra[self.shared]) ** 2).sum(0).argmax()
+        return float(np.fft.fftfreq(FRAME, RATE / FRAME)[peak])
 
     @cached_property
     def peaks(self) -> tuple[Array, Array]:

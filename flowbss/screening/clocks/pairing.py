@@ -46,17 +46,21 @@ class _Trial:
     def seconds(self) -> float:
         return len(self.weights) * self.segments.seconds
 
+    @property
+    def lopsided(self) -> bool:
+        """Whether the other track lacks most of the speech of one, if only because noise drowns it."""
+        either = self.segments.lively_in_either
+        return bool(either @ self.segments.shared < either.sum() / 2)
+
     def differs(self, other: "_Trial", time: float) -> bool:
         return bool(abs(self.clock.lag(time) - other.clock.lag(time)) > 2 * LEAST_OFFSET)
 
 
 def link(pair: Pair, same_rate: bool) -> Link | None:
     """None if the tracks share no sound."""
-    together = _try(pair, Candidate(0, 0))
-    if together and together.share > _NEARLY_ALL and together.segments.shared.mean() > 0.5:
-        best, repeats = together, False
-    else:
-        best, repeats = _search(pair, together)
+    best, repeats = _try(pair, Candidate(0, 0)), False
+    if not (best and best.share > _NEARLY_ALL and best.segments.shared.mean() > 0.5):
+        best, repeats = _search(pair, best)
     if best is None:
         return None
     elsewhere = _rest(pair, best)
@@ -73,7 +77,7 @@ def link(pair: Pair, same_rate: bool) -> Link | None:
         (time, float(trial.clock.lag(time) - best.clock.lag(time)) * side)
         for (time, side), trial in elsewhere
     )
-    patchy = explained < _MOST or (best.common < _AMPLE and best.segments.shared.mean() < 0.4)
+    patchy = explained < _MOST or (best.common < _AMPLE and best.lopsided)
     unsure = found.clock.moves and (found.unsure or repeats or brief or patchy)
     return replace(found, jumps=tuple(sorted(found.jumps + jumps)), unsure=unsure)
 
@@ -103,16 +107,22 @@ def _try(pair: Pair, candidate: Candidate, span: tuple[float, float] = (0, np.in
     length = int(drift.SECTION / HOP)
     near = np.sort(times[np.argsort(np.abs(times - candidate.time), kind="stable")[:length]])
     time = float(np.clip(candidate.time, near[0], near[-1]))
-    clock = TimeMap.line(candidate.lag, drift.search(pair, clock, [near]), time)
-    segments = pair.segments(clock, near)
-    if not segments.shared.any():
-        return None
-    lag = candidate.lag + float(np.median(segments.peaks[0][segments.shared]))
+    lag = candidate.lag
+    for _ in range(_TRIES):  # at first, what is shared may be only the echo of sound at a nearby offset
+        clock = TimeMap.line(lag, drift.search(pair, TimeMap.line(lag), [near]), time)
+        segments = pair.segments(clock, near)
+        if not segments.shared.any():
+            return None
+        lag += (step := segments.strongest_delay())
+        if abs(step) < LEAST_OFFSET:
+            break
     clock = TimeMap.line(lag, clock.drift, time)
     if len(times) > length:
         sections = np.array_split(times, -(-len(times) // length))
-        sections.sort(key=lambda section: -pair.liveliness(clock, section))
+        sections.sort(key=lambda section: -pair.liveliness(clock, section)[0])
         clock = TimeMap.line(lag, clock.drift + drift.search(pair, clock, sections[:_SECTIONS]), time)
+    if len(times := pair.frame_times(clock, span)) < _FEWEST_FRAMES:
+        return None
     trial = _Trial(clock, pair.segments(clock, times))
     return trial if trial.common else None
 
@@ -124,7 +134,7 @@ def _rest(pair: Pair, best: _Trial) -> list[tuple[tuple[float, int], _Trial]]:
     balance = np.r_[0, np.cumsum(np.where(best.segments.shared, best.weights, -best.weights))]
     stop = int((balance - np.minimum.accumulate(balance)).argmax())
     start = int(balance[:stop].argmin())
-    found = []
+    found: list[tuple[tuple[float, int], _Trial]] = []
     for side, part in (-1, slice(start)), (1, slice(stop, None)):
         if (missing := best.weights[part].sum()) < 2:
             continue

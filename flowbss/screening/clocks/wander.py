@@ -48,7 +48,7 @@ def follow(segments: Segments) -> Course:
     """Each stretch is matched with a template of those before it."""
     count = max(1, round(len(segments.times) * segments.seconds / _STRETCH))
     template = np.zeros(segments.spectra.shape[1], complex)
-    times, delays, jumps = [], [], []
+    times, delays, jumps = list[float](), list[float](), list[tuple[float, float]]()
     delay = jumped = 0.0
     for part in np.array_split(np.arange(len(segments.times)), min(count, len(segments.times))):
         if not segments.shared[part].any():
