@@ -85,7 +85,7 @@ class Pair:
         return maximum_filter1d(heights > 1.5, 3) | maximum_filter1d(heights > 50, 11)  # a strong one leaks
 
     def liveliness(self, clock: TimeMap, times: Array) -> tuple[float, float]:
-        """The share of these times at which both tracks have something like speech, and at which either has."""
+        """The share of these times at which both tracks, and either track, have something like speech."""
         ours, theirs = (
             track.liveliness.take((moments * LEVEL_RATE).astype(int), mode="clip")
             for track, moments in ((self.reference, times), (self.other, times + clock.lag(times)))

@@ -16,6 +16,7 @@ _FEWEST_FRAMES = 3
 _TRIES = 3
 _SECTIONS = 5
 _AMPLE = 30.0  # seconds in common, which chance does not explain
+_BRIEF = 20.0  # seconds of overlap
 _MOST, _NEARLY_ALL = 0.7, 0.9
 
 
@@ -66,10 +67,10 @@ def link(pair: Pair, same_rate: bool) -> Link | None:
     elsewhere = _rest(pair, best)
     explained = (best.common + sum(trial.common for _, trial in elsewhere)) / best.weights.sum()
     shorter = min(pair.reference.seconds, pair.other.seconds)
-    brief = best.seconds < min(_AMPLE, shorter / 2 - 2 * HOP)
+    brief = best.seconds < min(_BRIEF, shorter / 2 - 2 * HOP)
     if best.common < _AMPLE and (
         (best.share < _MOST and explained < _NEARLY_ALL)
-        or (brief and (best.share < _NEARLY_ALL or best.seconds < _AMPLE / 3))
+        or (brief and (best.share < _NEARLY_ALL or best.seconds < _BRIEF / 2))
     ):
         return None
     found = fit(pair, best.clock, best.segments, same_rate)
