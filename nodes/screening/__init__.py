@@ -7,6 +7,7 @@ from .microphone_check import MicrophoneCheck
 from .offset_remover import OffsetRemover
 from .put_back import PutBack
 from .separation_check import SeparationCheck
+from .synchronise import Synchronise
 from .talk_finder import Gate, TalkFinder
 
 __all__ = [
@@ -18,5 +19,6 @@ __all__ = [
     "OffsetRemover",
     "PutBack",
     "SeparationCheck",
+    "Synchronise",
     "TalkFinder",
 ]
