@@ -122,7 +122,7 @@ class Node:
     """Take one read-only block for each input, all of the same span. Give a new block, or None for now."""
 
     def flush(self) -> Any:
-        """The inputs have ended: give whatever was held back."""
+        """The inputs have ended: give whatever was held back. If that is much, give an iterator of blocks."""
 
     def finish(self) -> Any:
         """Every node has flushed without fault. Gives the node's entry in the run's results."""

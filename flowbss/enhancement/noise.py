@@ -1,7 +1,7 @@
 """The background noise's spatial covariance, from the points of each bin at which the level is lowest."""
 
 import numpy as np
-from scipy.ndimage import gaussian_filter, uniform_filter
+from scipy.ndimage import gaussian_filter, maximum_filter1d, uniform_filter
 
 from flowbss.arrays import Array, Spectra
 from flowbss.kernels import spatial
@@ -35,12 +35,13 @@ class NoiseWhitened(WhitenedSpectra):
         """The microphone whose sound each channel has for most of these frames."""
         self._drop_empty_components()
         levels = _levels(spectra, self.gain, grid)
-        lowest, lulls, highest = _spread(levels, grid)
+        whole = _clear_of_silence(spectra, grid)
+        lowest, lulls, highest = _spread(levels[whole], grid)
         self.steadiness = _steadiness(float(np.median(lulls - lowest)))
         """How much of the lulls is steady noise: 1 if people pause, and less if they never do."""
         self.eventful = bool((highest - lulls).max() > LEAST_RISE)
         """Whether anything rises above the noise. Unlike `presence`, this holds for a few frames too."""
-        noise = stacked(self.covariances(_quiet(levels)[None])[0])
+        noise = stacked(self.covariances(_quiet(levels, whole)[None])[0])
         root = np.linalg.cholesky(noise + FAINTEST * np.eye(self.size))
         inverse = unstacked(np.linalg.inv(root))
         self.each_block(spatial.transform, inverse)
@@ -106,9 +107,17 @@ def _levels(spectra: Spectra, gain: float, grid: Grid) -> Array:
     return uniform_filter(powers, (grid.frames(SMOOTHING_SECONDS), grid.bins(SMOOTHING_HERTZ)))
 
 
-def _quiet(levels: Array) -> Array:
-    """Weights that pick each bin's quietest points, with a mean of one in each bin."""
-    quiet = (levels <= np.quantile(levels, QUIET_SHARE, axis=0, method="higher")).astype(np.float32)
+def _clear_of_silence(spectra: Spectra, grid: Grid) -> Array:
+    """The frames that no digital silence has dimmed, if they are most. A gap says nothing of the noise."""
+    silent = ~spectra[:, spectra.shape[1] // 8].any(axis=0)
+    whole = ~maximum_filter1d(silent, 2 * grid.frames(SMOOTHING_SECONDS / 2 + 1 / grid.hertz) + 1)
+    return whole if whole.mean() > 0.5 else np.ones_like(whole)
+
+
+def _quiet(levels: Array, whole: Array) -> Array:
+    """Weights that pick each bin's quietest points in the `whole` frames, with a mean of one in each bin."""
+    limits = np.quantile(levels[whole], QUIET_SHARE, axis=0, method="higher")
+    quiet = ((levels <= limits) & whole[:, None]).astype(np.float32)
     return quiet / quiet.mean(axis=0)
 
 

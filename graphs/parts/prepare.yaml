@@ -3,12 +3,13 @@ description: Find the microphones and line them up, repair clipping, put the ref
 args:
   sources: 2
   summed: true  # whether the results will sum to the reference
-inputs: {INPUT: microphones}
+inputs: {INPUT: synchronise}
 outputs:
   OUTPUT: hum
   WHOLE: reference  # with the hum, bangs and room tone
   MICROPHONES: centre  # the same, in the recording's order
 nodes:
+  synchronise: {type: Synchronise}
   microphones: {type: MicrophoneCheck, SOURCES: $sources, ONE_REFERENCE: $summed}
   talk: {type: TalkFinder, STRICT: $summed}
   declip: {type: Declipper}
@@ -18,5 +19,5 @@ nodes:
   gate: {type: Gate}
   hum: {type: HumRemover}
 links:
-  - microphones -> declip -> channels -> centre -> reference -> gate.INPUT -> hum
+  - synchronise -> microphones -> declip -> channels -> centre -> reference -> gate.INPUT -> hum
   - microphones -> talk -> gate.GAIN

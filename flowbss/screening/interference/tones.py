@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from flowbss.arrays import Array, Audio
-from flowbss.screening.flaws import FLUCTUATING
+from flowbss.screening.flaws import STEADY
 from flowbss.screening.level_spread import LevelSpread
 from flowbss.transforms.frames import fast_length
 from flowbss.transforms.stft import window_shape
@@ -133,5 +133,5 @@ def _is_talk(rest: Audio, audio: Audio, block: int) -> bool:
     spread.add(rest)
     return bool(
         np.square(rest).sum() > LEAST_LEFT * audio.var(axis=1).sum() * audio.shape[1]
-        and (spread.decibels() > FLUCTUATING).any()
+        and (spread.decibels() > STEADY).any()
     )
