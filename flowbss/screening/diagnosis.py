@@ -60,9 +60,9 @@ def too_alike(flaws: dict[int, Flaw], origin: str) -> str:
 
 def going_without(flaws: dict[int, Flaw], origin: str) -> str:
     numbers = ", ".join(str(flaw.number) for flaw in flaws.values())
-    return (
-        f"{origin}: {in_words(flaws.values())}. Going on without channel{'s' * (len(flaws) > 1)} {numbers}."
-    )
+    guessed = " --channels overrides this." * any(flaw.kind == "foreign" for flaw in flaws.values())
+    plural = "s" * (len(flaws) > 1)
+    return f"{origin}: {in_words(flaws.values())}. Going on without channel{plural} {numbers}.{guessed}"
 
 
 def in_words(flaws: Iterable[Flaw]) -> str:

@@ -48,8 +48,9 @@ class Census:
     def __init__(
         self, stft: STFT, rate: int, count: int | None, most: int, layout: Layout | None = None
     ) -> None:
-        self._gaps = np.reshape([gap[1:] for gap in layout.gaps] if layout else [], (-1, 2))
-        self._frame, self._personal = stft.length / rate, bool(layout and layout.personal)
+        self._layout = layout or Layout(())
+        self._gaps = np.reshape([gap[1:] for gap in self._layout.gaps], (-1, 2))
+        self._frame = stft.length / rate
         self._frequencies, self._fewest, self._most = stft.frequencies(rate), count or 1, count or most
         self._opening: Opening | None = Opening(stft, rate)  # until the recording proves to be long
         grid = Grid(stft.hop / rate, rate / stft.length)
@@ -114,8 +115,8 @@ class Census:
         if self._opening and split:
             roster, dropped, covariances = split, [], self._opening.on_given_bins(covariances)
         powers, times = (np.concatenate(each, axis=-1) for each in zip(*self._levels, strict=True))
-        doubts = gap_doubts(self._gaps) + (
-            () if self._personal else dropout_doubts(powers, times, self._grid.seconds)
+        doubts = gap_doubts(self._layout) + (
+            () if self._layout.personal else dropout_doubts(powers, times, self._grid.seconds)
         )
         doubts += doubts_about(roster, dropped, self._fewest == self._most) + unsure
         return People(max(self._fewest, len(roster.candidates)), covariances, owners, doubts)

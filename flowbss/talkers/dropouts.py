@@ -4,11 +4,12 @@ import numpy as np
 
 from flowbss.arrays import Array
 from flowbss.doubts import Doubt
+from flowbss.layout import Layout
 
 LOUD = 0.1  # of the power of the loudest frames
 DROP = 1e-3  # of a channel's usual power against the loudest channel
 SHORTEST = 1.0  # seconds of loud frames
-NOTABLE_GAP = 5.0  # seconds
+NOTABLE_GAP, LOST_WORD = 5.0, 0.25  # seconds
 
 
 def dropout_doubts(powers: Array, times: Array, hop: float) -> tuple[Doubt, ...]:
@@ -30,11 +31,14 @@ def dropout_doubts(powers: Array, times: Array, hop: float) -> tuple[Doubt, ...]
     return (Doubt(text),)
 
 
-def gap_doubts(gaps: Array) -> tuple[Doubt, ...]:
-    """From the starts and stops of the known gaps, in seconds."""
-    start, stop = max(gaps.tolist(), key=lambda gap: gap[1] - gap[0], default=(0, 0))
-    text = (
-        f"Not every microphone runs from {start:.0f} to {stop:.0f} s. People are told apart less well there, "
-        "and somebody who speaks only then gets no file."
+def gap_doubts(layout: Layout) -> tuple[Doubt, ...]:
+    """About the longest of the known gaps."""
+    _, start, stop = max(layout.gaps, key=lambda gap: gap.stop - gap.start, default=(0, 0, 0))
+    if stop - start < (NOTABLE_GAP if layout.scattered else LOST_WORD):
+        return ()
+    effect = (
+        "People are told apart less well there, and somebody who speaks only then gets no file."
+        if layout.scattered
+        else "What is said then is not separated, and stays with the noise."
     )
-    return (Doubt(text),) * (stop - start >= NOTABLE_GAP)
+    return (Doubt(f"Not every microphone runs from {start:.1f} to {stop:.1f} s. {effect}"),)

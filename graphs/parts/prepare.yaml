@@ -16,8 +16,8 @@ nodes:
   channels: {type: ChannelCheck, SOURCES: $sources}
   centre: {type: OffsetRemover}
   reference: {type: ReferenceChannel, CHANNEL: 1}
-  gate: {type: Gate}
-  hum: {type: HumRemover}
+  gate: {type: TalkGate}
+  hum: {type: ToneRemover}
 links:
   - synchronise -> microphones -> declip -> channels -> centre -> reference -> gate.INPUT -> hum
   - microphones -> talk -> gate.GAIN

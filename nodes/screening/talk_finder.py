@@ -45,7 +45,7 @@ class TalkFinder(Survey):
     def conclude(self) -> None:
         given = self._given
         gaps = given.layout.gaps if given.layout and (self.STRICT or not given.layout.scattered) else ()
-        if (seconds := max((gap.stop - gap.start for gap in gaps), default=0)) >= NOTABLE:
+        if self.STRICT and (seconds := max((gap.stop - gap.start for gap in gaps), default=0)) >= NOTABLE:
             warn(f"{given.origin}: for {seconds:.1f} s a microphone is missing, and nothing is separated.")
         missing = np.rint(given.rate * np.reshape([gap[1:] for gap in gaps], (-1, 2))).astype(int)
         # With more microphones, even the faint end of a bang has a direction to itself.
@@ -64,7 +64,7 @@ class TalkFinder(Survey):
         return gate
 
 
-class Gate(Node):
+class TalkGate(Node):
     """Multiply every channel of INPUT by the one channel of GAIN."""
 
     inputs = {"INPUT": SampleFormat, "GAIN": SampleFormat}
@@ -72,7 +72,7 @@ class Gate(Node):
 
     def negotiate(self, given: SampleFormat, gain: SampleFormat) -> SampleFormat:
         if gain.channels != 1:
-            raise InputError(f"A Gate takes one channel as its GAIN, but has {gain.channels}.")
+            raise InputError(f"A TalkGate takes one channel as its GAIN, but has {gain.channels}.")
         return given
 
     def process(self, audio: Audio, gain: Audio) -> Audio:

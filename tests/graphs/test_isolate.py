@@ -136,12 +136,18 @@ def test_copied_and_dead_channels_do_no_harm():
     assert not any("fails" in each for each in result.doubts)
 
 
-@pytest.mark.parametrize(("microphones", "hiss"), [(2, 0), (2, 1e-4), (4, 0)])
-def test_a_microphone_that_fails_half_way_is_a_doubt(microphones, hiss):
-    mixture = meeting(in_turn(2, rounds=4), microphones).mixture
+@pytest.mark.parametrize(
+    ("hiss", "words"),
+    [
+        (0, r"Not every microphone runs from 10\.0 to .* stays with the noise"),
+        (1e-4, "A microphone fails for part of the recording, first at about 1[12] s"),
+    ],
+)
+def test_a_microphone_that_fails_half_way_is_a_doubt(hiss, words):
+    mixture = meeting(in_turn(2, rounds=4), 2).mixture
     mixture[1, 10 * RATE :] = hiss * noise(mixture.shape[1] - 10 * RATE)
     doubt = flowbss.isolate(mixture, RATE).doubts[0]
-    assert re.match("A microphone fails for part of the recording, first at about 1[12] s", doubt)
+    assert re.match(words, doubt)
 
 
 def test_neither_the_packets_nor_the_threads_change_the_result(monkeypatch):

@@ -10,6 +10,7 @@ from flowbss.transforms.frames import fast_length
 from flowbss.transforms.stft import window_shape
 
 FRAME, FEWEST_FRAMES = 0.512, 4  # seconds, for finding the tones
+MOST_JUDGED = 4  # channels at once
 STEADY_SHARE = 0.2  # the quantile of a bin's power over time; a tone is there for all the rest
 SPELL, SPELL_SWING = 4, 1.25  # frames, and the ratio of their powers; no voice holds a note so well
 NEIGHBOURS, PROMINENCE, MOST_TONES = 32, 12.0, 128  # bins in a band; a tone's power over their median
@@ -35,18 +36,24 @@ def without_tones(audio: Audio, rate: int) -> tuple[Audio, float | None]:
     frame, peak = fast_length(round(FRAME * rate)), float(np.abs(audio).max())
     if audio.shape[1] < FEWEST_FRAMES * frame or not peak:
         return audio.copy(), None
-    rest = audio / np.float32(peak)
-    powers, hertz = _powers(rest, frame), rate / frame
-    drift = powers[: round(BELOW_VOICE / hertz)].sum() > NOTABLE_DRIFT * powers.sum()
-    if drift:
-        rest = _without_drift(rest, rate)
-        powers = _powers(rest, frame)
+    few, hertz = audio[:: -(-len(audio) // MOST_JUDGED)] / np.float32(peak), rate / frame
+    powers = _powers(few, frame)
+    if drift := powers[: round(BELOW_VOICE / hertz)].sum() > NOTABLE_DRIFT * powers.sum():
+        powers = _powers(_without_drift(few, rate), frame)
     pitches = hertz * _peaks(powers, VOICE / hertz)
-    if len(pitches):
-        rest = rest - _tones(rest, pitches / rate, rate)
-    if not (drift or len(pitches)) or not _is_talk(rest, audio / peak, frame // 16):
+    if not drift and not len(pitches):
         return audio.copy(), None
-    return rest * np.float32(peak) * audio.any(axis=0), float(pitches[0]) if len(pitches) else 0.0
+    rest = np.empty_like(audio)
+    for start in range(0, len(audio), MOST_JUDGED):
+        some = audio[start : start + MOST_JUDGED] / np.float32(peak)
+        some = _without_drift(some, rate) if drift else some
+        rest[start : start + MOST_JUDGED] = (
+            some - _tones(some, pitches / rate, rate) if len(pitches) else some
+        )
+    if not _is_talk(rest[:: -(-len(audio) // MOST_JUDGED)], few, frame // 16):
+        return audio.copy(), None
+    rest *= np.float32(peak) * audio.any(axis=0)
+    return rest, float(pitches[0]) if len(pitches) else 0.0
 
 
 def _powers(audio: Audio, frame: int) -> Array:

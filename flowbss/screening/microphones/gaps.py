@@ -27,7 +27,7 @@ def gaps(powers: Array) -> list[tuple[int, int, int]]:
 
     Each reaches a block further on either side, since a gap begins within a block.
     """
-    audible = powers > AUDIBLE * powers.mean(axis=1, keepdims=True)
+    audible = powers > AUDIBLE * powers.sum(axis=1, keepdims=True) / max(1, powers.shape[1])
     heard, found = np.concatenate([[0], audible.any(axis=0).cumsum()]), []
     for row, own in enumerate(powers):
         missed = [

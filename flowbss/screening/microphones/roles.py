@@ -1,10 +1,14 @@
 """Sorting channels into the microphones and those that only sit beside them."""
 
-from itertools import combinations
+from collections.abc import Sequence
+from itertools import combinations, permutations
 from typing import NamedTuple
 
 import numpy as np
 
+from flowbss.arrays import Array, Audio
+from flowbss.screening.flaws import Flaw
+from flowbss.screening.microphones.lags import NATURAL_APART, lateness, shifted
 from flowbss.screening.microphones.processed import processed_channels
 from flowbss.screening.microphones.relations import SHARED, Relations
 
@@ -22,15 +26,48 @@ class Roles(NamedTuple):
     """Whether each talker has a channel, on which the others are faint or absent."""
     unmixed: bool
 
+    def flaws(self, numbers: Sequence[int]) -> dict[int, Flaw]:
+        """The strangers, by the numbers that the user knows."""
+        return {
+            row: Flaw("foreign", f"channel {numbers[row]} {words}", numbers[row])
+            for row, words in self.strangers.items()
+        }
 
-def roles(relations: Relations, channels: list[int], speaking: list[int]) -> Roles:
+
+def compared(
+    audio: Audio, rate: int, live: list[int], speaking: list[int], joins: Array, line_up: bool
+) -> tuple[Roles, Array]:
+    """The roles of the `live` rows, and by how many samples each row is late. The audio jumps at `joins`."""
+    late, relations = np.zeros(len(audio), int), Relations(audio[live], rate)
+    if line_up and relations.usable:
+        late[live] = lateness(audio[live], rate, relations)
+    if late.any():
+        relations = Relations(shifted(audio[live], late[live], joins), rate)
+    if not relations.usable:
+        return Roles({}, [], False, False), late
+    found = _roles(relations, list(range(len(live))), [live.index(row) for row in speaking])
+    strangers, room = (
+        {live[at]: words for at, words in found.strangers.items()},
+        [live[at] for at in found.room],
+    )
+    late[~np.isin(np.arange(len(late)), room)] = 0
+    if found.personal:  # each keeps their own microphone's time, however far apart they sit
+        late[np.abs(late) < NATURAL_APART * rate] = 0
+    return found._replace(strangers=strangers, room=room), late
+
+
+def _roles(relations: Relations, channels: list[int], speaking: list[int]) -> Roles:
     """`speaking` are the channels whose level rises and falls like speech."""
     groups = _hearing_groups(relations, channels)
     room = max(groups, key=lambda group: _rank(relations, group, channels))
     if len(room) < 2:
         strangers = {each: PLAYBACK for each in channels if each not in speaking} if speaking else {}
         unmixed = all(relations.coherence[pair] < SHARED for pair in combinations(speaking, 2))
-        return Roles(strangers, [], len(speaking) > 1, len(speaking) > 1 and unmixed)
+        # A microphone that fails is still heard by the others, where gated ones are deaf to each other.
+        personal = len(speaking) > 1 and not any(
+            relations.hears(*pair) for pair in permutations(speaking[:8], 2)
+        )
+        return Roles(strangers, [], personal, personal and unmixed)
     strangers = dict.fromkeys(processed_channels(relations, room), PROCESSED)
     room = [each for each in room if each not in strangers]
     outside = [each for each in channels if each not in room and each not in strangers]

@@ -10,7 +10,7 @@ from flowbss.screening.interference.tones import without_tones
 from ..base.windowed import Windowed
 
 
-class HumRemover(Windowed):
+class ToneRemover(Windowed):
     """Take out steady tones of any pitch, and drift below the voice, and say so."""
 
     inputs = {"INPUT": SampleFormat}
@@ -20,7 +20,7 @@ class HumRemover(Windowed):
     PERIOD: Seconds = parameter(10.0, "The tones are found anew this often.", unit="s")
 
     def negotiate(self, given: SampleFormat) -> SampleFormat:
-        self.plan(given, "PERIOD", copies=3)
+        self.plan(given, "PERIOD", copies=2)
         return given
 
     def latency(self) -> float:
