@@ -56,10 +56,6 @@ class Layout:
         taken = numbers or range(1, len(owners) + 1)
         return cls(tuple(Channel(number, owners[number - 1]) for number in taken), chosen=bool(numbers))
 
-    @classmethod
-    def plain(cls, name: str, channels: int, rate: int) -> Self:
-        return cls.of([File(name, channels, rate, 0, 0)])
-
     @property
     def numbers(self) -> list[int]:
         return [channel.number for channel in self.rows]
@@ -87,13 +83,10 @@ class Pickup(NamedTuple):
     """False for somebody who has no microphone, and is heard at another's."""
 
 
-def pickups(owners: Mapping[int, int], sources: int, layout: Layout | None) -> tuple[Pickup, ...]:
+def pickups(owners: Mapping[int, int], sources: int, layout: Layout) -> tuple[Pickup, ...]:
     """From the row of each source that has a microphone. The others are heard at the first."""
     rows = [owners.get(source, 0) for source in range(sources if owners else 0)]
-    return tuple(
-        Pickup(row, str(layout.rows[row]) if layout else f"channel {row + 1}", source in owners)
-        for source, row in enumerate(rows)
-    )
+    return tuple(Pickup(row, str(layout.rows[row]), source in owners) for source, row in enumerate(rows))
 
 
 def rows_of(pickups: Iterable[Pickup]) -> list[int]:

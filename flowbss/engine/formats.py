@@ -8,7 +8,7 @@ import numpy as np
 
 from flowbss.arrays import Array
 from flowbss.doubts import Doubt
-from flowbss.layout import Layout, Pickup
+from flowbss.layout import File, Layout, Pickup
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,11 @@ class Format:
     def with_channels(self, channels: int, width: int = 1) -> Self:
         """`channels` counts them all, so it is `width` times the number of sources."""
         return replace(self, channels=channels, width=width, layout=None, heard_at=())
+
+    @property
+    def known_layout(self) -> Layout:
+        """Channels that a node has made count as one file."""
+        return self.layout or Layout.of([File(self.origin, self.channels, self.rate, 0, 0)])
 
     @property
     def about_channels(self) -> dict[str, Any]:

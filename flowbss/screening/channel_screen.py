@@ -18,6 +18,7 @@ class ChannelScreen:
     def __init__(self, needed: int, rate: int, origin: str, numbers: Sequence[int] = ()) -> None:
         self._needed, self._rate, self._origin, self._numbers = needed, rate, origin, numbers
         self._dead: list[int] = []
+        self._flaws: dict[int, Flaw] = {}
         self._named: set[int] = set()
 
     def without_dead(self, window: Audio) -> Audio:
@@ -30,7 +31,7 @@ class ChannelScreen:
             survey = ChannelSurvey(len(window), self._rate, self._numbers)
             survey.add(window)
             survey.catch_up()
-            flaws = survey.flaws()
+            flaws = self._flaws = survey.flaws()
             dead = [channel for channel, flaw in flaws.items() if flaw.kind == "dead"]
             if len(window) - len(flaws) >= self._needed:
                 self._dead = dead if survey.fluctuating or len(dead) >= len(self._dead) else self._dead

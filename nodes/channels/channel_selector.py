@@ -44,7 +44,7 @@ class ReferenceChannel(Node):
     CHANNEL: int = parameter(1, "The reference microphone, counted from 1.", least=1, most=MOST_CHANNELS)
 
     def negotiate(self, given: Format) -> Format:
-        rows = given.layout.as_given() if given.layout else range(given.channels)
+        rows = given.known_layout.as_given()
         if len(rows) < self.CHANNEL:
             raise ParameterError("CHANNEL", f"is {self.CHANNEL}, but {given.origin} has {len(rows)}")
         self._order = sorted(range(given.channels), key=lambda row: row != rows[self.CHANNEL - 1])

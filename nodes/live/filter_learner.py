@@ -12,7 +12,6 @@ from flowbss.engine.node import Node
 from flowbss.engine.parameters import parameter
 from flowbss.errors import InputError, warn
 from flowbss.limits import LONGEST_FRAME, MOST_SOURCES
-from flowbss.screening.channel_screen import ChannelScreen
 from flowbss.screening.channel_survey import ChannelSurvey
 from flowbss.screening.diagnosis import require_channels, require_distinct, require_length
 from flowbss.separation.live.convolution import pass_through
@@ -74,14 +73,17 @@ class FilterLearner(Node):
         return self._format
 
     def open(self) -> None:
+        from flowbss.screening.live_screen import LiveScreen
         from flowbss.separation.live.online_learning import OnlineLearner
 
         format, self._teacher = self._format, Graph.load(self.GRAPH)
         # A graph that cannot take this format is refused now, and not once the take has begun.
         silence = np.zeros((format.microphones, format.rate), np.float32), format.rate
         schedule(self._teacher, {"input": silence, "output": None, "sources": format.channels})
-        self._screen = ChannelScreen(format.channels, format.rate, format.origin)
-        settings = self._separate, format.rate, self.MEMORY, format.taps, format.ahead
+        screen = LiveScreen(
+            self._given.known_layout, format.channels, format.rate, format.origin, format.ahead
+        )
+        settings = self._separate, screen, format.rate, self.MEMORY, format.taps, format.ahead
         if self.pace != "file":  # have the kernels compiled before any sound can be lost
             OnlineLearner(*settings).learn(
                 np.random.default_rng(0).random((format.microphones, format.rate), np.float32) - 0.5
@@ -96,7 +98,7 @@ class FilterLearner(Node):
 
     def _separate(self, mixture: Audio) -> Audio:
         return self._teacher.run(
-            input=(self._screen.without_dead(mixture), self._format.rate),
+            input=(mixture, self._format.rate),
             output=None,
             sources=self._format.channels,
         )["sink"]

@@ -27,7 +27,7 @@ class BleedRemover(Windowed):
 
     def negotiate(self, mixture: SampleFormat, sources: SampleFormat) -> SampleFormat:
         self._pickups = require_pickups(sources, mixture)
-        unmixed = bool(mixture.layout and mixture.layout.unmixed and self._pickups)
+        unmixed = mixture.known_layout.unmixed and bool(self._pickups)
         self._as_they_are = unmixed and all(each.own for each in self._pickups)
         both = mixture.with_channels(mixture.channels + sources.channels)
         self.plan(both, "SEPARATION_TIME_LENGTH", copies=1 if self._as_they_are else 8)

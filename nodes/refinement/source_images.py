@@ -22,7 +22,7 @@ class SourceImages(Windowed):
     SEPARATION_TIME_LENGTH: Seconds = parameter(15.0, "The window; best the same as upstream.", unit="s")
 
     def negotiate(self, mixture: SampleFormat, sources: SampleFormat) -> SampleFormat:
-        self._rows = list(mixture.layout.as_given() if mixture.layout else range(mixture.channels))
+        self._rows = list(mixture.known_layout.as_given())
         channels = sources.channels * len(self._rows)
         if self.ENABLED and channels > MOST_CHANNELS:
             raise InputError(

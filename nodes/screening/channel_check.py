@@ -30,7 +30,7 @@ class ChannelCheck(Windowed):
 
     def negotiate(self, given: SampleFormat) -> SampleFormat:
         self._needed = channels_needed(given.channels, self.SOURCES)
-        self._personal = bool(given.layout and given.layout.personal)
+        self._personal = given.known_layout.personal
         self._spare = given.channels > self._needed and not self._personal
         self.plan(given, "PERIOD")
         return given
@@ -46,7 +46,7 @@ class ChannelCheck(Windowed):
         """It has no kernels."""
 
     def open(self) -> None:
-        numbers = self._given.layout.numbers if self._given.layout else ()
+        numbers = self._given.known_layout.numbers
         self._survey = ChannelSurvey(self._given.channels, self._given.rate, numbers)
         self._screen = ChannelScreen(self._needed, self._given.rate, self._given.origin, numbers)
         super().open()

@@ -6,7 +6,6 @@ from flowbss.engine.formats import SampleFormat
 from flowbss.engine.node import Survey
 from flowbss.engine.parameters import parameter
 from flowbss.errors import warn
-from flowbss.layout import Layout
 from flowbss.limits import MOST_SOURCES
 from flowbss.screening.diagnosis import channels_needed
 
@@ -52,8 +51,7 @@ class MicrophoneCheck(Survey):
         from flowbss.screening.microphones.inspection import Inspection
 
         given = self._given
-        layout = given.layout or Layout.plain(given.origin, given.channels, given.rate)
-        self._inspection = Inspection(layout, given.rate, given.origin)
+        self._inspection = Inspection(given.known_layout, given.rate, given.origin)
 
     def survey(self, audio: Audio) -> None:
         self._inspection.add(audio)

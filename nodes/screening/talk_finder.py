@@ -44,7 +44,7 @@ class TalkFinder(Survey):
 
     def conclude(self) -> None:
         given = self._given
-        gaps = given.layout.gaps if given.layout and (self.STRICT or not given.layout.scattered) else ()
+        gaps = given.known_layout.gaps if self.STRICT or not given.known_layout.scattered else ()
         if self.STRICT and (seconds := max((gap.stop - gap.start for gap in gaps), default=0)) >= NOTABLE:
             warn(f"{given.origin}: for {seconds:.1f} s a microphone is missing, and nothing is separated.")
         missing = np.rint(given.rate * np.reshape([gap[1:] for gap in gaps], (-1, 2))).astype(int)

@@ -41,7 +41,7 @@ class TalkerMasks(Survey, Windowed):
         self.plan(given.with_channels(given.channels + talkers.channels), "SEPARATION_TIME_LENGTH", copies=3)
         require_matrix_room(given, talkers.channels)
         self._mixture = given
-        heard_at = pickups(self._owners, talkers.channels, given.layout)
+        heard_at = pickups(self._owners, talkers.channels, given.known_layout)
         return replace(given.with_channels(talkers.channels), heard_at=heard_at)
 
     def begin_survey(self) -> None:

@@ -53,7 +53,7 @@ class Levels:
         ):  # steps show what a hum hides; samples, what a hiss does
             if len(talk := cells[~tone & ~room & sounding]) < _cells(LEAST_TALK):
                 continue
-            lulls, loud = np.quantile(talk, [0.1, 0.9])
+            lulls, loud = np.quantile(talk, [0.1, min(0.9, 1 - _cells(LEAST_TALK) / 2 / len(talk))])
             for start, stop in _events(_decibels(own) - loud, FAR_BELOW * whole_decay):
                 found[start:stop] = True
             if loud - lulls >= TALK_SWING:

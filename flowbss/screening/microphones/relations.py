@@ -12,6 +12,7 @@ from flowbss.transforms.stft import STFT
 FRAME, LOWEST, HIGHEST = 0.128, 250.0, 4000.0  # seconds and hertz
 BAND = 16  # bins
 FEWEST_FRAMES, LEAST_TOGETHER = 16, 0.1
+ABOVE_ROOM = 3.0  # dB
 SHARED = 0.015  # the mean squared coherence of phases; a distant microphone has five times as much
 FAINT_SHARE, LEAST_HEARING = 0.15, 0.3
 CLOSE = 12.0  # dB by which the levels of an array's microphones move against each other, at most
@@ -29,11 +30,7 @@ class Relations:
         self.bins = slice(first, last - (last - first) % BAND)
         scaled = audio / (np.abs(audio).max(axis=1, keepdims=True, initial=0) + np.float32(1e-30))
         spectra = stft.analyse(scaled)[:, self.bins]
-        sounding = np.asarray(spectra.any(axis=1))
-        kept = sounding.all(axis=0)  # so that a microphone that stops does not seem deaf
-        if kept.sum() < max(FEWEST_FRAMES, LEAST_TOGETHER * sounding.any(axis=0).sum()):
-            kept = sounding.any(axis=0)
-        self.spectra = np.ascontiguousarray(spectra[..., kept].swapaxes(0, 1))
+        self.spectra = np.ascontiguousarray(spectra[..., _telling_frames(spectra)].swapaxes(0, 1))
         self.usable = self.spectra.shape[2] >= FEWEST_FRAMES and len(self.spectra) >= BAND
 
     @cached_property
@@ -119,3 +116,17 @@ class Relations:
         return bool(
             real > PLAIN * shared and mean > shared / 2 and self.swing(channels[0], channels[1]) > CLOSE / 2
         )
+
+
+def _telling_frames(spectra: Array) -> Array:
+    """Where enough are left: not those in which a microphone has stopped, nor those of room tone.
+
+    In both, a real microphone would seem deaf.
+    """
+    powers = np.square(np.abs(spectra)).sum(axis=1)
+    kept = powers.any(axis=0)
+    if (together := powers.all(axis=0)).sum() >= max(FEWEST_FRAMES, LEAST_TOGETHER * kept.sum()):
+        levels = 10 * np.log10(powers + 1e-30).mean(axis=0)
+        loud = together & (levels > np.quantile(levels[together], 0.1) + ABOVE_ROOM)
+        return loud if loud.sum() >= FEWEST_FRAMES else together
+    return np.asarray(kept)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from flowbss.arrays import Array, Audio
+from flowbss.screening.live_screen import LiveScreen
 from flowbss.screening.offsets import without_offsets
 from flowbss.separation.live.fir_fit import fit
 from flowbss.separation.permutation.across_windows import SourceMatcher
@@ -26,9 +27,15 @@ class OnlineLearner:
     """
 
     def __init__(
-        self, separate: Callable[[Audio], Audio], rate: int, memory: float, taps: int, ahead: int
+        self,
+        separate: Callable[[Audio], Audio],
+        screen: LiveScreen,
+        rate: int,
+        memory: float,
+        taps: int,
+        ahead: int,
     ) -> None:
-        self._separate, self._taps, self._ahead = separate, taps, ahead
+        self._separate, self._screen, self._taps, self._ahead = separate, screen, taps, ahead
         self._piece, self._pieces = round(PIECE * rate), round(memory / PIECE)
         frame = fast_length(round(MATCHING_FRAME * rate))
         self._stft, self._matcher = STFT(frame, frame // 2, "HANNING", frame), SourceMatcher(renewal=RENEWAL)
@@ -43,13 +50,13 @@ class OnlineLearner:
             without_offsets(new_audio), max(1, round(new_audio.shape[1] / self._piece)), axis=1
         )
         pieces = self._kept + [piece for piece in pieces if piece.any()]
-        mixture = np.concatenate(pieces, axis=1)
+        mixture, inputs, hum = self._screen.lesson(np.concatenate(pieces, axis=1))
         sources = self._separate(mixture)
         sources = sources[self._matcher.assign(self._stft.analyse(mixture), self._stft.analyse(sources))[0]]
         starts = np.cumsum([0] + [piece.shape[1] for piece in pieces[:-1]])
         worth = self._worth_keeping(np.add.reduceat(np.square(sources, dtype=np.float64), starts, axis=1))
         self._kept = [piece for piece, keep in zip(pieces, worth, strict=True) if keep]
-        return fit(mixture, sources, self._taps, self._ahead)
+        return fit(inputs, sources + hum / len(sources), self._taps, self._ahead)
 
     def _worth_keeping(self, powers: Array) -> Array:
         """Which pieces to keep, from (source, piece) powers. Pauses beside speech stay, since leaks show
