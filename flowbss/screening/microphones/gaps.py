@@ -10,7 +10,7 @@ RISE = 30.0  # of a syllable's power over a channel's quiet moments
 SHORTEST_GAP = 0.05  # seconds
 AUDIBLE = 1e-4  # of a channel's mean power
 BEARABLE, BEARABLE_SHARE = 2.0, 0.08  # seconds of gaps, and their share of the recording
-MOST_GAPS = 20  # a channel with more has a noise gate
+FEW_GAPS, MOST_GAPS = 2, 20  # a channel with more has a noise gate
 
 
 def speaks(powers: Array) -> bool:
@@ -22,7 +22,7 @@ def speaks(powers: Array) -> bool:
     )
 
 
-def gaps(powers: Array) -> list[tuple[int, int, int]]:
+def gaps(powers: Array, most: float = MOST_GAPS) -> list[tuple[int, int, int]]:
     """Where a channel is digitally silent and others are not: its row, and the start and stop in blocks.
 
     Each reaches a block further on either side, since a gap begins within a block.
@@ -33,17 +33,18 @@ def gaps(powers: Array) -> list[tuple[int, int, int]]:
         missed = [
             run for run in runs(own == 0).tolist() if (heard[run[1]] - heard[run[0]]) * BLOCK >= SHORTEST_GAP
         ]
-        if len(missed) <= MOST_GAPS:
+        if len(missed) <= most:
             found += [(row, max(0, start - 1), stop + 1) for start, stop in missed]
     return found
 
 
 def too_often_missing(powers: Array, spare: int) -> list[int]:
     """The rows that a separation does better without than with their gaps; `spare` of them at most."""
-    found = gaps(powers)
+    found = gaps(powers, most=np.inf)
     seconds = BLOCK * np.bincount(
         [row for row, *_ in found], [stop - start for _, start, stop in found], len(powers)
     )
     limits = np.full(len(powers), min(BEARABLE, BEARABLE_SHARE * BLOCK * powers.shape[1]))
-    limits[:1] *= 5  # the reference, whose place another would have to take
+    if sum(row == 0 for row, *_ in found) <= FEW_GAPS:
+        limits[:1] *= 5  # the reference, whose place another would have to take
     return [int(row) for row in np.argsort(-seconds)[: max(0, spare)] if seconds[row] > limits[row]]

@@ -96,13 +96,16 @@ class Relations:
         products = own * others.conj()
         sums = np.square(np.abs(products.sum(axis=1))) - np.square(np.abs(products)).sum(axis=1)
         return bool(
-            sums.mean() / (count * (count - 1)) > max(SHARED, LEAST_HEARING * self.coherence[channel, other])
+            sums.mean() / (count * (count - 1))
+            > max(2 * SHARED, LEAST_HEARING * self.coherence[channel, other])
         )
 
     def is_array(self, channels: list[int]) -> bool:
         """Whether these are microphones close together, as far as their first few show."""
         first, *others = channels[:4]
-        return not self.is_plain_mix(channels) and all(self.swing(each, first) < CLOSE for each in others)
+        return not self.is_plain_mix(channels) and all(
+            max(self.swing(each, first), self.seesaw(each, first)) < CLOSE for each in others
+        )
 
     def is_plain_mix(self, channels: list[int]) -> bool:
         """Whether they differ by gains alone, as the channels of a studio mix do."""
@@ -128,5 +131,5 @@ def _telling_frames(spectra: Array) -> Array:
     if (together := powers.all(axis=0)).sum() >= max(FEWEST_FRAMES, LEAST_TOGETHER * kept.sum()):
         levels = 10 * np.log10(powers + 1e-30).mean(axis=0)
         loud = together & (levels > np.quantile(levels[together], 0.1) + ABOVE_ROOM)
-        return loud if loud.sum() >= FEWEST_FRAMES else together
+        return loud if loud.any() else together
     return np.asarray(kept)
