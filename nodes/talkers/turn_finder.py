@@ -19,7 +19,7 @@ class TurnFinder(Survey):
     """Turn the talkers' shares of the frames into their turns, judged over the whole recording.
 
     A talker keeps their share within their turns, and is 0 outside them. They come out in the order in which
-    they first speak. INPUT gives only the frames.
+    they first speak. Where only one microphone runs, it tells them apart by their voices in INPUT.
     """
 
     inputs = {"INPUT": SpectrumFormat, "SHARES": TalkerFormat}
@@ -32,6 +32,7 @@ class TurnFinder(Survey):
 
     def negotiate(self, given: SpectrumFormat, shares: TalkerFormat) -> TalkerFormat:
         self._grid, self._shares = grid_of(given), shares
+        self._frequencies, self._gaps = given.frequencies, bool(given.known_layout.gaps)
         if self._found is None:
             return shares
         turns = self._found.talkers > 0
@@ -40,13 +41,21 @@ class TurnFinder(Survey):
     def begin_survey(self) -> None:
         self._blocks: list[Array] = []
 
-    def survey(self, _: Spectra, shares: Array) -> None:
-        self._blocks.append(shares.copy())
+    def survey(self, spectra: Spectra, shares: Array) -> None:
+        from flowbss.talkers.one_microphone import voice_frames
+
+        self._blocks.append(
+            np.vstack([shares, *(voice_frames(spectra, self._frequencies) if self._gaps else [])])
+        )
 
     def conclude(self) -> None:
         from flowbss.talkers.diarisation import diarise
+        from flowbss.talkers.one_microphone import told_by_voice
 
-        self._found = diarise(np.hstack(self._blocks), self._shares.doubts, self._grid, self.PAUSE)
+        shares, voices = np.split(np.hstack(self._blocks), [self._shares.channels])
+        if self._gaps:
+            shares = told_by_voice(shares, voices, self._grid)
+        self._found = diarise(shares, self._shares.doubts, self._grid, self.PAUSE)
         del self._blocks
 
     def open(self) -> None:

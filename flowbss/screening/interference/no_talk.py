@@ -14,6 +14,8 @@ TONE_SECONDS, TONE_SWING, TONE_HEIGHT = 0.3, 0.4, 10.0  # the same for a line-up
 EVENT_HEIGHT, EVENT_RISE = 15.0, 15.0  # dB above loud talk, and above the moment before
 TALK_PEAKS, FAR_BELOW = 5.0, 30.0  # dB above loud talk, and below that
 SILENT = -1000.0  # dB
+PEAK_SHARE, ABOVE_PEAKS = 0.998, 11.0  # a quantile of the rest, and the dB above it that no consonant reaches
+ONSET = 3  # blocks in which an event rises; a voice takes longer
 ATTACK, LONGEST_EVENT = 0.02, 1.0  # seconds
 DECAY_SECONDS, DECAY = 0.1, 6.0  # an event dies away by so many dB, where a shout goes on
 
@@ -57,7 +59,9 @@ class Levels:
             for start, stop in _events(_decibels(own) - loud, FAR_BELOW * whole_decay):
                 found[start:stop] = True
             if loud - lulls >= TALK_SWING:
-                for start, stop in runs(tone & (cells > lulls + TONE_HEIGHT), _cells(TONE_SECONDS)):
+                for start, stop in runs(
+                    tone & (cells > max(lulls + TONE_HEIGHT, loud - 2 * TONE_HEIGHT)), _cells(TONE_SECONDS)
+                ):
                     found[max(0, start - 1) * CELL : (stop + 1) * CELL] = True
             for start, stop in runs(room & (cells < loud - ROOM_DEPTH), _cells(ROOM_SECONDS)):
                 if (
@@ -98,12 +102,13 @@ def _events(levels: Array, further: float) -> list[tuple[int, int]]:
         before, after = levels[max(0, first - 2 * attack) : first][::-1], levels[first : first + longest]
         peak, later = after[:attack].max(), after[decay : decay + attack].max(initial=SILENT)
         calm = runs(np.append(after < TALK_PEAKS, np.full(attack, len(after) < longest)), attack // 2)
-        if (
-            before[attack // 2 :].max(initial=SILENT) < peak - EVENT_RISE
-            and later < peak - DECAY
-            and len(calm)
-        ):
+        sudden = before[ONSET:].max(initial=SILENT) < after[:ONSET].max() - EVENT_RISE
+        if sudden and later < peak - DECAY and len(calm):
             early = int(np.append(before > TALK_PEAKS, False).argmin())
             length = int(calm[0, 0] * (1 + further / (peak - TALK_PEAKS)))
             found.append((max(0, first - early - 1), first + min(length, longest) + 1))
-    return found
+    others = np.ones(len(levels), bool)
+    for start, stop in found:
+        others[start:stop] = False
+    height = np.quantile(levels[others], PEAK_SHARE) + ABOVE_PEAKS if found and others.any() else 0
+    return [(start, stop) for start, stop in found if levels[start:stop].max() > height]

@@ -17,6 +17,7 @@ from flowbss.numerics.grid import Grid
 from flowbss.numerics.matrices import stacked
 from flowbss.numerics.spectra import by_frame
 from flowbss.numerics.statistics import correlations
+from flowbss.separation.conversation.stand_in import at_own_microphone, stood_in
 from flowbss.transforms.frames import fast_length
 from flowbss.transforms.stft import STFT
 
@@ -37,7 +38,13 @@ def without_bleed(mixture: Audio, guide: Audio, pickups: Sequence[Pickup], rate:
     remover, found = _Remover(mixture / peak, rate), guide / peak
     for _ in range(ROUNDS):
         found = remover.improved(found, {row: pickups[row].row for row in owners})
-    return peak * found * (guide != 0)
+    found *= peak * (guide != 0)
+    for row in owners:
+        for stand_in, absent in stood_in(mixture, pickups[row].row, rate).items():
+            others = np.abs(np.delete(guide, row, axis=0)).sum(axis=0)
+            own = np.where(absent, guide[row], found[row])  # the stand-in's bleed is another's
+            found[row] = at_own_microphone(own, others, mixture[stand_in], absent, rate)
+    return found
 
 
 def _power(spectra: Spectra) -> Array:
