@@ -21,10 +21,6 @@ class Channel(NamedTuple):
     """As --channels counts: from 1, and on through all the files."""
     file: File
 
-    def __str__(self) -> str:
-        """A mono file among several goes by its name."""
-        return self.file.name if self.file.channels == 1 else f"channel {self.number}"
-
 
 class Gap(NamedTuple):
     """A stretch in which a microphone was not running, in seconds."""
@@ -65,6 +61,12 @@ class Layout:
         """Whether the microphones are far apart, so that none can be spared."""
         return self.personal or self.apart
 
+    def name(self, row: int) -> str:
+        """A mono file goes by its name."""
+        number, file = self.rows[row]
+        several = any(each.file != file for each in self.rows)
+        return file.name if file.channels == 1 else f"channel {number}" + f" ({file.name})" * several
+
     def taking(self, rows: Sequence[int]) -> Self:
         gaps = tuple(gap._replace(row=rows.index(gap.row)) for gap in self.gaps if gap.row in rows)
         return replace(self, rows=tuple(self.rows[row] for row in rows), gaps=gaps, stand_ins=())
@@ -86,7 +88,7 @@ class Pickup(NamedTuple):
 def pickups(owners: Mapping[int, int], sources: int, layout: Layout) -> tuple[Pickup, ...]:
     """From the row of each source that has a microphone. The others are heard at the first."""
     rows = [owners.get(source, 0) for source in range(sources if owners else 0)]
-    return tuple(Pickup(row, str(layout.rows[row]), source in owners) for source, row in enumerate(rows))
+    return tuple(Pickup(row, layout.name(row), source in owners) for source, row in enumerate(rows))
 
 
 def rows_of(pickups: Iterable[Pickup]) -> list[int]:

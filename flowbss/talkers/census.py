@@ -91,11 +91,14 @@ class Census:
         for part in steady_stretches(band[..., :frames], self._grid):
             self._enrol(*find_candidates(band[..., part], features[:, part].T, times[part], self._grid))
 
+    def _roster(self, candidates: list[Candidate]) -> Roster:
+        return Roster(candidates, Whitening(self._coherence), self._grid, self._layout.scattered)
+
     def _enrol(self, found: list[Candidate], coherence: Array) -> None:
         if not found:
             return
         self._coherence = self._coherence + coherence
-        roster = Roster(self._candidates + found, Whitening(self._coherence), self._grid)
+        roster = self._roster(self._candidates + found)
         while len(roster.candidates) > self._fewest and (step := max(roster.merges(), key=ODDS)).odds > SURE:
             roster.take(step)
         while len(roster.candidates) > MOST_CANDIDATES:
@@ -108,7 +111,7 @@ class Census:
             self._examine(frames)
         if not self._candidates:
             return None
-        roster = Roster(self._candidates, Whitening(self._coherence), self._grid)
+        roster = self._roster(self._candidates)
         dropped = _settle(roster, self._fewest, self._most)
         split, unsure = self._second_look(self._opening, roster) if self._opening else (None, ())
         covariances, owners = _seats(split or roster)
@@ -124,7 +127,7 @@ class Census:
     def _second_look(self, opening: Opening, roster: Roster) -> tuple[Roster | None, tuple[Doubt, ...]]:
         """More people than the segments showed, if those showed only one, or fewer than were asked for."""
         wanted, given = min(max(self._fewest, 2), self._most), self._fewest == self._most
-        shown = Roster(roster.candidates, Whitening(self._coherence), self._grid)
+        shown = self._roster(roster.candidates)
         _settle(shown, 1, self._most)
         people = shown.candidates
         if len(people) >= wanted or (people[0].moves and not given):

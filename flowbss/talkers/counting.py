@@ -60,10 +60,12 @@ ODDS = attrgetter("odds")
 
 
 class Roster:
-    """The candidates that are left as steps are taken."""
+    """The candidates that are left as steps are taken. `scattered` microphones are far apart."""
 
-    def __init__(self, candidates: list[Candidate], whitening: Whitening, grid: Grid) -> None:
-        self._whitening, self._grid = whitening, grid
+    def __init__(
+        self, candidates: list[Candidate], whitening: Whitening, grid: Grid, scattered: bool = False
+    ) -> None:
+        self._whitening, self._grid, self._scattered = whitening, grid, scattered
         self.candidates = list(candidates)
         self._profiles = [Profile(each, whitening, grid) for each in candidates]
 
@@ -106,6 +108,8 @@ class Roster:
 
     def _same_person(self, alike: Similarities, first: int, second: int) -> float:
         direction = alike.direction[first, second]
+        if self._scattered:  # the direct sound's phase then turns as fast with frequency as a reflection's
+            direction = max(direction, alike.place[first, second])
         # Two mixtures of the same people share their reflections, but not their direction.
         place = max(0.0, SAME_PLACE(min(alike.place[first, second], direction)))
         return (

@@ -9,6 +9,7 @@ from flowbss.talkers.signatures import Whitening
 SEGMENT = 0.256  # seconds
 LEAST_PRESENCE = 0.07  # of a segment; steady noise has about half of this
 MOST_FLOOR = 0.12  # what babble can reach
+CLEAR = 0.5  # the presence of loud speech, above which the noise cannot pass for it
 LOUD_SHARE = 0.3  # of the way from a window's floor to its loudest segments; fainter ones are mostly echo
 SEGMENTS_PER_GROUP, FEWEST_GROUPS = 6, 6
 FEWEST_SEGMENTS = 2
@@ -19,7 +20,7 @@ def loud_segments(presence: Array, size: int) -> Array:
     frames = np.arange(len(presence) // size * size).reshape(-1, size)
     levels = presence[frames].mean(axis=1)
     floor, loudest = np.quantile(levels, [0.05, 0.95])
-    floor = min(floor, MOST_FLOOR)
+    floor = min(floor, MOST_FLOOR) * (loudest < CLEAR)
     return frames[levels > max(LEAST_PRESENCE, floor + LOUD_SHARE * (loudest - floor))]
 
 

@@ -17,7 +17,7 @@ class ChannelCheck(Windowed):
 
     Where a channel is silent, constant or only hisses, the first live one stands in for it. A copy adds
     nothing to a separation, so both kinds are left out of it, and the reference always holds sound. Where a
-    MicrophoneCheck has found a channel for each talker, a silent one is only resting, and stays.
+    MicrophoneCheck has found a channel for each talker, or a long gap in a microphone, that verdict stands.
     """
 
     inputs = {"INPUT": SampleFormat}
@@ -30,8 +30,9 @@ class ChannelCheck(Windowed):
 
     def negotiate(self, given: SampleFormat) -> SampleFormat:
         self._needed = channels_needed(given.channels, self.SOURCES)
-        self._personal = given.known_layout.personal
-        self._spare = given.channels > self._needed and not self._personal
+        layout = given.known_layout
+        self._judged = layout.personal or any(gap.stop - gap.start > self.PERIOD / 2 for gap in layout.gaps)
+        self._spare = given.channels > self._needed and not self._judged
         self.plan(given, "PERIOD")
         return given
 
@@ -58,7 +59,7 @@ class ChannelCheck(Windowed):
     def flush(self) -> Array | None:
         self._survey.catch_up()
         require_length(self._survey.samples, FEWEST_SAMPLES, self._given.rate, self._given.origin)
-        if not self._personal:
+        if not self._judged:
             require_distinct(self._survey, self._needed, self._given.origin)
             self._screen.warn_of(self._survey.flaws())
         return super().flush() if self._spare else None

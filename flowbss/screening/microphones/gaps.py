@@ -6,26 +6,28 @@ from flowbss.arrays import Array, runs
 from flowbss.screening.microphones.excerpts import BLOCK
 
 SYLLABLE, LEAST_SPEECH = 10, 0.5  # blocks; seconds
-RISE = 30.0  # of a syllable's power over a channel's quiet moments
+RISE, GATED_RISE = 30.0, 4.0  # of a syllable's power over the quiet moments; less, if those are mostly muted
 SHORTEST_GAP = 0.05  # seconds
 AUDIBLE = 1e-4  # of a channel's mean power
 BEARABLE, BEARABLE_SHARE = 2.0, 0.08  # seconds of gaps, and their share of the recording
-FEW_GAPS, MOST_GAPS = 2, 20  # a channel with more has a noise gate
+FEW_GAPS, MOST_GAPS = 2, 20  # that a person's own microphone can have, and an array's
 
 
 def speaks(powers: Array) -> bool:
     """Whether a channel with these block powers rises and falls as speech does, however seldom."""
     syllables = powers[: len(powers) // SYLLABLE * SYLLABLE].reshape(-1, SYLLABLE)
     heard = syllables[syllables.all(axis=1)].sum(axis=1)
-    return (
-        bool(len(heard)) and (heard > RISE * np.quantile(heard, 0.1)).sum() * SYLLABLE * BLOCK >= LEAST_SPEECH
-    )
+    if not len(heard):
+        return False
+    rise = RISE if len(heard) > len(syllables) / 2 else GATED_RISE
+    return bool((heard > rise * np.quantile(heard, 0.1)).sum() * SYLLABLE * BLOCK >= LEAST_SPEECH)
 
 
-def gaps(powers: Array, most: float = MOST_GAPS) -> list[tuple[int, int, int]]:
+def gaps(powers: Array, most: float) -> list[tuple[int, int, int]]:
     """Where a channel is digitally silent and others are not: its row, and the start and stop in blocks.
 
-    Each reaches a block further on either side, since a gap begins within a block.
+    Each reaches a block further on either side, since a gap begins within a block. A channel with more
+    than `most` has a noise gate, and no gaps.
     """
     audible = powers > AUDIBLE * powers.sum(axis=1, keepdims=True) / max(1, powers.shape[1])
     heard, found = np.concatenate([[0], audible.any(axis=0).cumsum()]), []

@@ -11,7 +11,7 @@ from flowbss.screening.channel_survey import ChannelSurvey
 from flowbss.screening.diagnosis import going_without
 from flowbss.screening.flaws import Flaw
 from flowbss.screening.microphones.excerpts import Excerpts
-from flowbss.screening.microphones.gaps import gaps, speaks, too_often_missing
+from flowbss.screening.microphones.gaps import FEW_GAPS, MOST_GAPS, gaps, speaks, too_often_missing
 from flowbss.screening.microphones.lineup import Plan
 from flowbss.screening.microphones.roles import Roles, compared
 from flowbss.screening.microphones.spares import spare_channels
@@ -59,7 +59,7 @@ class Inspection:
             stand_ins=tuple(_stand_in(row, flaws, kept) for row in rows),
             personal=found.personal,
             unmixed=found.unmixed,
-            gaps=self._gaps(powers, late, [row for row in found.room if row in kept], kept),
+            gaps=self._gaps(powers, late, found, kept),
         )
         return Plan(layout, kept, late[kept].tolist(), [each for each in twins if each.safety in flaws])
 
@@ -77,10 +77,11 @@ class Inspection:
             warn(going_without(flaws, self._origin))
         return flaws
 
-    def _gaps(self, powers: Array, late: Array, room: list[int], kept: list[int]) -> tuple[Gap, ...]:
+    def _gaps(self, powers: Array, late: Array, roles: Roles, kept: list[int]) -> tuple[Gap, ...]:
         """Moving a channel leaves one too, at an end."""
-        block, end = self._excerpts.block, self._samples
-        found = [(room[place], start * block, stop * block) for place, start, stop in gaps(powers[room])]
+        block, end, room = self._excerpts.block, self._samples, [row for row in roles.room if row in kept]
+        silences = gaps(powers[room], FEW_GAPS if roles.personal else MOST_GAPS)
+        found = [(room[place], start * block, stop * block) for place, start, stop in silences]
         spans = [(row, max(0, start - late[row]), min(end, stop - late[row])) for row, start, stop in found]
         for row in room if not self._layout.apart else []:  # separate recorders have been spoken of
             self._warn_of(row, np.array([span[1:] for span in spans if span[0] == row]) / self._rate)
@@ -95,10 +96,10 @@ class Inspection:
         if notable := [(start, stop) for start, stop in silences if stop - start >= NOTABLE_GAP]:
             (start, stop), *others = notable
             when = f"from {start:.1f} to {stop:.1f} s" + ", and at other times" * bool(others)
-            warn(f"{self._origin}: {self._layout.rows[row]} is silent {when}.")
+            warn(f"{self._origin}: {self._layout.name(row)} is silent {when}.")
 
     def _tell_of(self, late: Array, kept: list[int]) -> None:
-        times = {self._layout.rows[row]: 1000 * late[row] / self._rate for row in kept if late[row]}
+        times = {self._layout.name(row): 1000 * late[row] / self._rate for row in kept if late[row]}
         parts = [f"{name} is {abs(ms):.1f} ms {'late' if ms > 0 else 'early'}" for name, ms in times.items()]
         if parts:
             inform(f"{self._origin}: {', and '.join(parts)}; lined up.")
