@@ -43,6 +43,13 @@ class Conversation:
     references: np.ndarray
     rate: int
     turns: list[list[tuple[float, float]]]
+    own_microphones: bool = False
+    """Talker k's reference is at channel k, and not at the first."""
+
+    @property
+    def microphones(self) -> np.ndarray:
+        """What each talker's gain is measured against."""
+        return self.mixture[np.arange(self.sources) * self.own_microphones]
 
     @property
     def sources(self) -> int:
@@ -52,16 +59,16 @@ class Conversation:
         """Each talker's best output. One who has none is left with the microphone."""
         table = [[self._sdr(reference, source) for source in sources] for reference in self.references]
         talkers, outputs = linear_sum_assignment(table, maximize=True)
-        found = self.mixture[:1].repeat(self.sources, axis=0)
+        found = self.microphones
         found[talkers] = sources[outputs]
         return found
 
     def sdr_gain(self, sources: np.ndarray) -> float:
-        pairs = zip(self.references, self.matched(sources), strict=True)
-        return np.mean([self._sdr(clean, own) - self._sdr(clean, self.mixture[0]) for clean, own in pairs])
+        pairs = zip(self.references, self.matched(sources), self.microphones, strict=True)
+        return np.mean([self._sdr(clean, own) - self._sdr(clean, raw) for clean, own, raw in pairs])
 
     def si_sdr_gain(self, sources: np.ndarray) -> float:
-        after, before = (si_sdr(self.references, each) for each in (self.matched(sources), self.mixture[:1]))
+        after, before = (si_sdr(self.references, each) for each in (self.matched(sources), self.microphones))
         return np.diag(after - before).mean()
 
     def score(self, result: Isolation) -> Score:
@@ -124,6 +131,7 @@ def _diarisation_error(truth: np.ndarray, said: np.ndarray) -> float:
 def load(folder: Path, name: str, most: int | None = None, early: bool = False) -> Iterator[Conversation]:
     """With `early`, the references are those of early.wav, which have only the first 50 ms of the echo."""
     for path in sorted((folder / name).iterdir())[:most]:
-        scene, talkers = scenes.read(path), json.loads((path / "truth.json").read_text())["talkers"]
+        scene, truth = scenes.read(path), json.loads((path / "truth.json").read_text())
         references = soundfile.read(path / "early.wav", always_2d=True)[0].T if early else scene.references
-        yield Conversation(scene.mixture, references, scene.rate, [each["turns"] for each in talkers])
+        turns = [each["turns"] for each in truth["talkers"]]
+        yield Conversation(scene.mixture, references, scene.rate, turns, truth.get("own_microphones", False))

@@ -21,17 +21,17 @@ def in_turn(people, rounds=2, seconds=2.0, overlap=0.3):
     return [(k + 1, start, start + seconds) for (k, _), start in starts.items()]
 
 
-def _voice(samples, rate, rng, person=None):
+def voice(samples, rate, rng, person=None):
     """Syllables of noise, each with resonances of its own, in a timbre that is the person's."""
     size, knots = round(0.32 * rate), np.geomspace(100, 8000, 24)
     frequencies, timbre = np.fft.rfftfreq(size, 1 / rate), (person or rng).normal(0, 0.6, len(knots))
-    voice = np.zeros(samples + size)
+    sound = np.zeros(samples + size)
     for start in range(0, samples, size // 2):
         colour = np.exp(np.interp(frequencies, knots, timbre + rng.normal(0, 1, len(knots))))
         spectrum = np.fft.rfft(rng.normal(size=size)) * colour * (frequencies > 80) / (1 + frequencies / 800)
         syllable = np.fft.irfft(spectrum, size)
-        voice[start : start + size] += syllable / syllable.std() * np.hanning(size) ** 4 * rng.uniform(0.4, 1)
-    return voice[:samples]
+        sound[start : start + size] += syllable / syllable.std() * np.hanning(size) ** 4 * rng.uniform(0.4, 1)
+    return sound[:samples]
 
 
 def _responses(azimuth, microphones, rate, rng):
@@ -88,7 +88,7 @@ def meeting(turns, microphones=2, rate=RATE, seed=0, noise=2e-4, voices=None):
         np.arccos(np.linspace(-0.8, 0.8, count)) if microphones == 2 else np.arange(count) * 2 * np.pi / count
     )
     for k, (seat, speaking) in enumerate(zip(seats, scene.speaking(times), strict=True)):
-        dry = 0.05 * _voice(len(times), rate, rng, voices and np.random.default_rng(voices[k])) * speaking
+        dry = 0.05 * voice(len(times), rate, rng, voices and np.random.default_rng(voices[k])) * speaking
         heard = heard_at(dry, seat, microphones, rng, rate)
         scene.mixture += heard
         scene.people[k] = heard[0]

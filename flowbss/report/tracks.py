@@ -8,7 +8,8 @@ from pathlib import Path
 from urllib.parse import quote
 
 from flowbss.arrays import Array, Audio
-from flowbss.engine.formats import Format, SampleFormat
+from flowbss.engine.formats import SampleFormat
+from flowbss.engine.node import Survey
 from flowbss.engine.scheduler import PACKET
 from flowbss.engine.stage import Stage
 from flowbss.io.readers import FileReader
@@ -53,12 +54,15 @@ def _of_type(name: str, stages: Sequence[Stage]) -> list[Stage]:
     return [stage for stage in stages if type(stage.node).__name__ == name]
 
 
-def _screen(stages: Sequence[Stage], recording: Format) -> Stage | None:
-    """The ChannelCheck that puts live channels in place of this recording's dead ones, if any can."""
-    for stage in _of_type("ChannelCheck", stages):
-        if stage.node.latency() and stage.outlets[0].queues and stage.outlets[0].format == recording:
-            return stage
-    return None
+def _screened(stages: Sequence[Stage], source: Stage) -> Stage:
+    """The last node that may leave out or replace channels of this source's recording, or else the source."""
+    recording = source.outlets[0].format
+    for stage in _of_type("ChannelCheck", stages) + _of_type("MicrophoneCheck", stages):
+        if stage.outlets[0].queues and (stage.node.latency() or isinstance(stage.node, Survey)):
+            given = stage.outlets[0].format
+            if given.layout and (given.origin, given.rate) == (recording.origin, recording.rate):
+                return stage
+    return source
 
 
 class Tracks:
@@ -77,17 +81,19 @@ class Tracks:
         count = 1 + sum(each.channels // each.width for each in sounds)
         self.columns = max(2, min(MOST_COLUMNS, MOST_PIXELS // (ROWS * count)))
         if heard:
-            self.mixture = self._mixture(heard, stages, stereo=max(map(_width, writers)) > 1)
-            if screen := _screen(stages, self.recording):
-                self.mixture.detail += ", or a live one in its place"
-            (screen or heard).outlets[0].queues[0].watchers.append(self.mixture.hear)
+            screened = _screened(stages, heard)
+            self.mixture = self._mixture(screened, stages, stereo=max(map(_width, writers)) > 1)
+            self.mixture.detail += ", or a live one in its place" * (
+                screened in _of_type("ChannelCheck", stages)
+            )
+            screened.outlets[0].queues[0].watchers.append(self.mixture.hear)
 
     def _mixture(self, source: Stage, stages: Sequence[Stage], stereo: bool) -> Track:
         """What the sources add up to. It is taken as it streams by, since a pipe cannot be read again."""
-        given = self.recording
-        numbers = getattr(source.node, "CHANNELS", None) or range(1, given.channels + 1)
+        given = source.outlets[0].format
+        numbers, rows = given.known_layout.numbers, given.known_layout.as_given()
         chosen = [stage.node for stage in _of_type("ReferenceChannel", stages)]
-        first = min(getattr(chosen[0], "CHANNEL", 1), given.channels) - 1 if chosen and not stereo else 0
+        first = rows[min(getattr(chosen[0], "CHANNEL", 1), len(rows)) - 1] if chosen and not stereo else 0
         channels = slice(first, min(given.channels, first + 1 + stereo))
         shown = numbers[channels]
         detail = f"channel{'s' * (len(shown) > 1)} {' and '.join(map(str, shown))}"

@@ -19,7 +19,8 @@ NOTABLE, NOTABLE_IN_VOICE, VOICE = (
     0.04,
     150.0,
 )  # shares of the power that do harm: all, and above so many Hz
-BELOW_VOICE, DRIFT_EDGE, NOTABLE_DRIFT = 45.0, 58.0, 0.3  # hertz; the share of the power
+BELOW_VOICE, DRIFT_EDGES = 45.0, (15.0, 58.0)  # hertz
+NOTABLE_DRIFT, HARMLESS = 0.3, 0.003  # of the power; of that of the rest
 LEAST_LEFT = 1e-4  # of the power; with less, the tones are the sources
 GLANCE, ROUNDS = 0.128, 4  # seconds over which a tone is measured
 REACHES, PENALTY = (
@@ -38,15 +39,15 @@ def without_tones(audio: Audio, rate: int) -> tuple[Audio, float | None]:
         return audio.copy(), None
     few, hertz = audio[:: -(-len(audio) // MOST_JUDGED)] / np.float32(peak), rate / frame
     powers = _powers(few, frame)
-    if drift := powers[: round(BELOW_VOICE / hertz)].sum() > NOTABLE_DRIFT * powers.sum():
-        powers = _powers(_without_drift(few, rate), frame)
+    if drift := _drift_edge(powers.sum(axis=1), hertz):
+        powers = _powers(_above(drift, few, rate), frame)
     pitches = hertz * _peaks(powers, VOICE / hertz)
     if not drift and not len(pitches):
         return audio.copy(), None
     rest = np.empty_like(audio)
     for start in range(0, len(audio), MOST_JUDGED):
         some = audio[start : start + MOST_JUDGED] / np.float32(peak)
-        some = _without_drift(some, rate) if drift else some
+        some = _above(drift, some, rate) if drift else some
         rest[start : start + MOST_JUDGED] = (
             some - _tones(some, pitches / rate, rate) if len(pitches) else some
         )
@@ -128,10 +129,19 @@ def _smooth_course(heard: Array, distances: Array) -> tuple[Array, Array]:
     return course, np.exp(np.log(errors + usual).mean(axis=0))
 
 
-def _without_drift(audio: Audio, rate: int) -> Audio:
+def _drift_edge(powers: Array, hertz: float) -> float:
+    """The pitch just above the drift, so that little else goes with it; 0 if there is none to speak of."""
+    low = powers[: round(BELOW_VOICE / hertz)].cumsum()
+    if low[-1] <= NOTABLE_DRIFT * powers.sum():
+        return 0.0
+    top = hertz * (1 + np.searchsorted(low, low[-1] - HARMLESS * (powers.sum() - low[-1])))
+    return float(np.clip(1.5 * top, *DRIFT_EDGES))
+
+
+def _above(edge: float, audio: Audio, rate: int) -> Audio:
     from scipy.signal import butter, sosfiltfilt
 
-    sections = butter(8, DRIFT_EDGE, "highpass", fs=rate, output="sos")
+    sections = butter(8, edge, "highpass", fs=rate, output="sos")
     return sosfiltfilt(sections, audio, padlen=round(FRAME * rate)).astype(np.float32)
 
 
