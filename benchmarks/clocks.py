@@ -10,6 +10,7 @@ from harness import FLOWBSS, header, main, peak_memory, row, scratch
 import flowbss
 
 RATE = 16000
+LEAD = 300  # seconds of sound before the first recorder starts
 STARTS, DRIFTS, RATES = (0, 170.3, -200.7), (0, 190e-6, -130e-6), (48000, 44100, 16000)  # of the hour
 
 
@@ -56,19 +57,23 @@ def meeting(folder: Path, seconds: int) -> np.ndarray:
     return np.concatenate([scene[start : start + 5 * RATE] for start in starts])
 
 
-def hour(folder: Path) -> None:
+def recorders(sound: np.ndarray) -> list[Path]:
     """Three recorders that start minutes apart. The last one's clock also wanders by 3 ppm."""
-    lead = 300
-    sound = meeting(folder, 3600 + 2 * lead)
     paths = [scratch() / f"recorder_{index + 1}.wav" for index in range(3)]
     for index, (start, drift, rate) in enumerate(zip(STARTS, DRIFTS, RATES, strict=True)):
-        heard = sound[round((lead + start) * RATE) :, index][: 3600 * RATE]
+        heard = sound[round((LEAD + start) * RATE) :, index][: 3600 * RATE]
         stream = soxr.ResampleStream(RATE, rate * (1 + drift), 1, vr=index == 2)
         with soundfile.SoundFile(paths[index], "w", rate, 1) as file:
             for second, piece in enumerate(np.split(heard, 3600)):
                 if index == 2:
                     stream.set_io_ratio(RATE, rate * (1 + drift + 3e-6 * (1 + np.sin(second / 400))))
                 file.write(stream.resample_chunk(np.ascontiguousarray(piece)))
+    return paths
+
+
+def hour(folder: Path) -> None:
+    sound = meeting(folder, 3600 + 2 * LEAD)
+    paths = recorders(sound)
     output = scratch() / "synchronised.wav"
     memory = peak_memory(
         FLOWBSS, "run", "synchronise", *(f"input={path}" for path in paths), f"output={output}"
@@ -79,7 +84,7 @@ def hour(folder: Path) -> None:
         delays = []
         for time in times:
             found = soundfile.read(output, 2 * RATES[0], time * RATES[0])[0][:, index]
-            truth = sound[(lead + time) * RATE :, index][: 2 * RATE]
+            truth = sound[(LEAD + time) * RATE :, index][: 2 * RATE]
             delays.append(delay(truth, soxr.resample(found, RATES[0], RATE), RATE))
         row(index + 1, *errors(times, np.array(delays)), memory)
 

@@ -26,7 +26,7 @@ class MicrophoneCheck(Survey):
     dispensable = True
 
     SOURCES: int = parameter(2, "As for ChannelCheck, which should follow.", least=1, most=MOST_SOURCES)
-    LINE_UP: bool = parameter(True, "Move a channel that is late or early, by up to 2 s.")
+    LINE_UP: bool = parameter(True, "Move a channel that is late or early, by up to 3 s.")
     ONE_REFERENCE: bool = parameter(
         True, "As for `separate`: warn if each talker has a channel, and leave out a spare one that stops."
     )

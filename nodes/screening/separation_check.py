@@ -25,6 +25,6 @@ class SeparationCheck(Node):
         if (correlation := self._envelopes.maximum()) > self.THRESHOLD:
             warn(
                 f"{self._origin}: the results still resemble each other (correlation {correlation:.2f}). "
-                "The room may echo too much, the microphones may be too close together, the talkers may sit "
-                "in one direction, or there may be fewer or more of them than were asked for."
+                "The room may echo too much, the microphones may be too close together or on two clocks, "
+                "the talkers may sit in one direction, or there may be fewer or more than were asked for."
             )

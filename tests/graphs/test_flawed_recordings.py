@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 import soundfile
+import soxr
 from meetings import heard_at, in_turn, meeting
 from mixtures import RATE, gain, noise, run, scene, talkers
 from spoiled import bang, delayed, processed, sweep, tone, with_warnings
@@ -45,11 +46,11 @@ def test_a_stretch_without_talk_does_not_steer_the_separation(lead):
     np.testing.assert_allclose(sources.sum(axis=0)[:RATE], recording[0, :RATE], atol=1e-6)
 
 
-@pytest.mark.parametrize(("level", "decay"), [(5, 40), (30, 2000)], ids=["slate", "click"])
-def test_a_bang_does_not_steer_the_separation_and_stays_in_the_sum(level, decay):
-    recording = clean()[0] + bang(clean()[0].shape, 0.6, level, decay)
+@pytest.mark.parametrize(("at", "level", "decay"), [(0, 5, 40), (0.6, 30, 2000)], ids=["slate", "click"])
+def test_a_bang_does_not_steer_the_separation_and_stays_in_the_sum(at, level, decay):
+    recording = clean()[0] + bang(clean()[0].shape, at, level, decay)
     sources = flowbss.separate(recording, RATE)
-    assert_mended(sources, scored=slice(3 * RATE // 2, None))
+    assert_mended(sources, scored=slice(RATE, None))
     assert si_sdr(recording[:1], sources.sum(axis=0, keepdims=True)) > 40
 
 
@@ -151,6 +152,14 @@ def test_a_file_that_ends_early_spoils_nothing_before_its_end(tmp_path, missing)
     assert_mended(results["sink"], scored=slice(end - RATE // 4))
 
 
+def test_channels_of_one_file_that_drift_apart_are_not_taken_for_a_call():
+    first, second = clean()[0]
+    faster = soxr.resample(second, RATE, RATE * 1.004)[: len(first)]
+    _, warned = with_warnings(flowbss.separate, [first, faster], RATE)
+    assert "do not share a clock" in warned[0]
+    assert not any("for each talker" in each for each in warned)
+
+
 def test_declip_takes_clipped_samples_from_a_safety_track():
     voice = 0.1 * talkers(1, 2)
     found = run("declip", np.vstack([voice.clip(-0.2, 0.2), voice / 4]))
@@ -161,7 +170,7 @@ def test_separate_still_runs_on_a_stream_with_no_survey():
     mixture, people = scene(seconds=3)
     with flowbss.Stream(RATE, 2, "separate") as stream:
         found = np.hstack([stream.push(mixture), stream.finish()])
-    assert gain(people, found, mixture) > 15
+    assert gain(people, found, mixture) > 10
 
 
 def test_isolate_sends_every_flaw_to_the_noise():

@@ -19,6 +19,10 @@ from flowbss.screening.twins import mended
 
 NOTABLE_GAP = 0.1  # seconds
 MISSING = "is silent for part of the recording"
+ADRIFT = (
+    "the channels hear the same talk, but do not share a clock, so they cannot be separated as they are. "
+    "Give each as a file of its own, and they will be lined up."
+)
 
 
 class Inspection:
@@ -50,6 +54,8 @@ class Inspection:
         found, late = compared(
             mended(audio, twins), self._rate, live, speaking, self._excerpts.joins, line_up
         )
+        if found.adrift:
+            warn(f"{self._origin}: {ADRIFT}")
         flaws = {} if self._layout.chosen else self._left_out(flaws, found, powers, needed, whole)
         kept = [row for row in rows if row not in flaws]
         late -= late[kept[0]] * late[kept].all()  # all that were in step may have been left out

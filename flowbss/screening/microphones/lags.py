@@ -7,7 +7,7 @@ from flowbss.screening.microphones.relations import HIGHEST, LOWEST, SHARED, Rel
 from flowbss.transforms.frames import fast_length
 
 NATURAL, NATURAL_APART = 0.004, 0.035  # seconds that sound may take within an array, and across a room
-LONGEST = 2.0  # seconds
+LONGEST = 3.0  # seconds
 SURE = 12.0  # standard deviations of a correlation
 RIVAL = 0.35  # of the highest peak; one so high is another talker's
 MOST_PIVOTS = 3

@@ -10,7 +10,7 @@ from flowbss.arrays import Array, Audio
 from flowbss.screening.flaws import Flaw
 from flowbss.screening.microphones.lags import NATURAL_APART, lateness, shifted
 from flowbss.screening.microphones.processed import processed_channels
-from flowbss.screening.microphones.relations import SHARED, Relations
+from flowbss.screening.microphones.relations import CLOSE, SHARED, Relations
 
 PERSONAL = 16.0  # dB by which the levels of two people's own microphones move against each other
 PROCESSED = "is a device's processed sound, made from the microphones"
@@ -25,6 +25,8 @@ class Roles(NamedTuple):
     personal: bool
     """Whether each talker has a channel, on which the others are faint or absent."""
     unmixed: bool
+    adrift: bool = False
+    """Whether they rise and fall together, though their waveforms do not match."""
 
     def flaws(self, numbers: Sequence[int]) -> dict[int, Flaw]:
         """The strangers, by the numbers that the user knows."""
@@ -61,8 +63,10 @@ def _roles(relations: Relations, channels: list[int], speaking: list[int]) -> Ro
     groups = _hearing_groups(relations, channels)
     room = max(groups, key=lambda group: _rank(relations, group, channels))
     if len(room) < 2:
-        strangers = {each: PLAYBACK for each in channels if each not in speaking} if speaking else {}
         unmixed = all(relations.coherence[pair] < SHARED for pair in combinations(speaking, 2))
+        if any(relations.swing(*pair) < CLOSE for pair in combinations(speaking[:8], 2)):
+            return Roles({}, [], False, False, adrift=unmixed)
+        strangers = {each: PLAYBACK for each in channels if each not in speaking} if speaking else {}
         # A microphone that fails is still heard by the others, where gated ones are deaf to each other.
         personal = len(speaking) > 1 and not any(
             relations.hears(*pair) for pair in permutations(speaking[:8], 2)
