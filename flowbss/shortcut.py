@@ -20,9 +20,10 @@ def isolate(audio: ArrayLike, rate: int, sources: int | None = None, *, dereverb
     """Find the people in a (channel, sample) conversation with the `isolate` graph. `sources` fixes how many.
 
     With `dereverb`, the room's late echo goes to the noise, and not to the people.
-    Gives a record of `sources` (source, sample), `noise` (sample,), `turns` and `doubts`. A turn has
-    `source`, counted from 1, and `start` and `end` in seconds. Each doubt is a sentence, and is also raised
-    as a FlowbssWarning. Raises InputError if the recording cannot be used.
+    Gives a record of `sources` (source, sample), `noise` (sample,), `turns`, `doubts` and `microphones`.
+    A turn has `source`, counted from 1, and `start` and `end` in seconds. Each doubt is a sentence, and is
+    also raised as a FlowbssWarning. `microphones` names each person's own, or has None.
+    Raises InputError if the recording cannot be used.
     """
     args = ({} if sources is None else {"sources": sources}) | ({"dereverb": dereverb} if dereverb else {})
     result: Isolation = read_graph("isolate").run(input=(audio, rate), output=None, **args)["sink"]

@@ -1,1 +1,1 @@
-"""What is wrong with a recording: dead and copied channels, offsets, too little sound."""
+"""What a recording holds besides talkers: other clocks, other channels, tones, bangs and offsets."""

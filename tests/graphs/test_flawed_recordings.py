@@ -154,7 +154,7 @@ def test_a_file_that_ends_early_spoils_nothing_before_its_end(tmp_path, missing)
 
 def test_channels_of_one_file_that_drift_apart_are_not_taken_for_a_call():
     first, second = clean()[0]
-    faster = soxr.resample(second, RATE, RATE * 1.004)[: len(first)]
+    faster = soxr.resample(second, RATE, RATE * 1.001)[: len(first)]
     _, warned = with_warnings(flowbss.separate, [first, faster], RATE)
     assert "do not share a clock" in warned[0]
     assert not any("for each talker" in each for each in warned)

@@ -16,6 +16,7 @@ ABOVE_ROOM = 3.0  # dB
 SHARED = 0.015  # the mean squared coherence of phases; a distant microphone has five times as much
 FAINT_SHARE, LEAST_HEARING = 0.15, 0.3
 CLOSE = 12.0  # dB by which the levels of an array's microphones move against each other, at most
+TOGETHER = 0.7  # the correlation of two microphones' levels
 RARE = 0.03  # of the time; a talker may say so little
 PLAIN = 0.9  # of the coherence that lies in its real part, when a mix has no delays
 
@@ -81,6 +82,14 @@ class Relations:
         return float(
             np.ptp(np.quantile(ratios[loudness[1:-1] >= np.median(loudness[1:-1])], [RARE, 1 - RARE]))
         )
+
+    def is_adrift(self, channel: int, other: int) -> bool:
+        """Whether the two rise and fall together in each band, though their waveforms do not match."""
+        own, others = (
+            each - each.mean(axis=1, keepdims=True) for each in self._levels.swapaxes(0, 1)[[channel, other]]
+        )
+        alike = (own * others).sum() > TOGETHER * np.linalg.norm(own) * np.linalg.norm(others)
+        return bool(alike and self.coherence[channel, other] < SHARED)
 
     def hears(self, channel: int, other: int) -> bool:
         """Whether `channel` still has `other`'s sound where it is faintest against it.

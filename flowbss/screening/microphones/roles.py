@@ -10,7 +10,7 @@ from flowbss.arrays import Array, Audio
 from flowbss.screening.flaws import Flaw
 from flowbss.screening.microphones.lags import NATURAL_APART, lateness, shifted
 from flowbss.screening.microphones.processed import processed_channels
-from flowbss.screening.microphones.relations import CLOSE, SHARED, Relations
+from flowbss.screening.microphones.relations import SHARED, Relations
 
 PERSONAL = 16.0  # dB by which the levels of two people's own microphones move against each other
 PROCESSED = "is a device's processed sound, made from the microphones"
@@ -64,8 +64,8 @@ def _roles(relations: Relations, channels: list[int], speaking: list[int]) -> Ro
     room = max(groups, key=lambda group: _rank(relations, group, channels))
     if len(room) < 2:
         unmixed = all(relations.coherence[pair] < SHARED for pair in combinations(speaking, 2))
-        if any(relations.swing(*pair) < CLOSE for pair in combinations(speaking[:8], 2)):
-            return Roles({}, [], False, False, adrift=unmixed)
+        if any(relations.is_adrift(*pair) for pair in combinations(channels[:8], 2)):
+            return Roles({}, [], False, False, adrift=True)
         strangers = {each: PLAYBACK for each in channels if each not in speaking} if speaking else {}
         # A microphone that fails is still heard by the others, where gated ones are deaf to each other.
         personal = len(speaking) > 1 and not any(
