@@ -120,7 +120,7 @@ def test_channels_keep_their_numbers_when_one_is_left_out():
     [
         lambda x: x / 100,
         lambda x: -3 * np.diff(x, prepend=0),
-        lambda x: delayed(x, 60) / 5 + 1e-3 * noise(len(x)),
+        lambda x: delayed(x, 60) / 5 + 8e-3 * noise(len(x)),
     ],
     ids=["quiet", "another make", "distant"],
 )

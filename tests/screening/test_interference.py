@@ -35,6 +35,11 @@ def test_talk_and_tones_without_talk_are_left_alone():
         assert np.array_equal(rest, audio)
 
 
+def test_a_melody_of_held_notes_is_no_hum():
+    melody = np.hstack([tone(hertz, 3 * RATE, 2, TALK.std()) for hertz in (220, 330, 262, 294)])
+    assert without_tones((np.tile(TALK, 2) + melody).astype(np.float32), RATE)[1] is None
+
+
 def test_a_bang_is_found_whatever_the_packets_and_a_shout_is_not():
     ((start, stop),) = found = spans(TALK + bang(TALK.shape, 2, 10))
     assert 1.99 <= start <= 2 < 2.05 < stop < 2.3

@@ -68,10 +68,7 @@ def _powers(audio: Audio, frame: int) -> Array:
 def _peaks(powers: Array, voice: float) -> Array:
     """The tones, in bins and fractions of one, strongest first. None, unless they matter together."""
     steady = np.sort(powers, axis=1)[:, int(STEADY_SHARE * powers.shape[1])] + 1e-20
-    if powers.shape[1] > SPELL:  # or it is there for a spell, as a machine that starts
-        spells = sliding_window_view(powers, SPELL, axis=1)
-        lowest, highest = spells.min(axis=2), spells.max(axis=2)
-        steady = np.maximum(steady, (lowest * (highest < SPELL_SWING * lowest)).max(axis=1))
+    steady = np.maximum(steady, _spells(powers, steady))
     bands = np.pad(steady, (0, -len(steady) % NEIGHBOURS), "reflect").reshape(-1, NEIGHBOURS)
     floor = np.interp(
         np.arange(len(steady)) / NEIGHBOURS - 0.5, np.arange(len(bands)), np.median(bands, axis=1)
@@ -86,6 +83,19 @@ def _peaks(powers: Array, voice: float) -> Array:
     peaks = peaks[np.argsort(-steady[peaks])][:MOST_TONES]
     below, own, above = np.sqrt([steady[peaks - 1], steady[peaks], steady[peaks + 1]])
     return peaks + 2 * (above - below) / (below + 2 * own + above)  # exact for a Hann window
+
+
+def _spells(powers: Array, steady: Array) -> Array:
+    """The power of tones that hold for a time, as when a machine starts. A melody's do not count."""
+    if powers.shape[1] <= SPELL:
+        return np.zeros_like(steady)
+    spells = sliding_window_view(powers, SPELL, axis=1)
+    lowest, highest = spells.min(axis=2), spells.max(axis=2)
+    held = lowest * (highest < SPELL_SWING * lowest)
+    strongest = held.max(axis=1)
+    notes = (strongest > NOTABLE_IN_VOICE * powers.mean(axis=1).sum()) & (strongest > PROMINENCE * steady)
+    starts = (held[notes] > 0).argmax(axis=1)
+    return strongest * (not notes.any() or np.ptp(starts) < SPELL)
 
 
 def _tones(audio: Audio, pitches: Array, rate: int) -> Audio:

@@ -13,8 +13,13 @@ FRAME, LOWEST, HIGHEST = 0.128, 250.0, 4000.0  # seconds and hertz
 BAND = 16  # bins
 FEWEST_FRAMES, LEAST_TOGETHER = 16, 0.1
 ABOVE_ROOM = 3.0  # dB
-SHARED = 0.015  # the mean squared coherence of phases; a distant microphone has five times as much
-FAINT_SHARE, LEAST_HEARING = 0.15, 0.3
+SHARED = 0.004  # the mean squared coherence of phases; a distant, noisy microphone has twice as much
+FAINT_SHARE = 0.15  # of the other channel's loud frames
+LEAST_BLEED, LEAST_HEARING = 0.03, 0.3  # the coherence in those, and its share of that in all
+ABOVE_HISS, NO_HISS = (
+    4.0,
+    22.0,
+)  # dB above a channel's floor; a floor so far below its loud moments hides nothing
 CLOSE = 12.0  # dB by which the levels of an array's microphones move against each other, at most
 TOGETHER = 0.7  # the correlation of two microphones' levels
 RARE = 0.03  # of the time; a talker may say so little
@@ -50,14 +55,22 @@ class Relations:
 
     @cached_property
     def coherence(self) -> Array:
-        """(channel, channel), less what chance gives."""
-        return np.square(np.abs(self.cross)).mean(axis=0) - 1 / self._together
+        """(channel, channel), less the most that chance gives."""
+        return (
+            np.square(np.abs(self.cross)).mean(axis=0) - (1 + 4 / np.sqrt(len(self.cross))) / self._together
+        )
 
     @cached_property
     def _levels(self) -> Array:
         """(band, channel, frame) in dB."""
         powers = np.square(np.abs(self.spectra)).reshape(-1, BAND, *self.spectra.shape[1:]).mean(axis=1)
         return 10 * np.log10(powers / (powers.mean(axis=2, keepdims=True) + 1e-30) + 1e-9)
+
+    @cached_property
+    def _clear(self) -> Array:
+        """(band, channel, frame): True unless the channel's own hiss may be all that it has."""
+        floor, loud = np.quantile(self._levels, [0.15, 0.95], axis=2, keepdims=True)
+        return (self._levels > floor + ABOVE_HISS) | (loud - floor > NO_HISS)
 
     def _ratios(self, channel: int, other: int) -> tuple[Array, Array]:
         """In each band, `other`'s loud frames and `channel`'s levels against it there, lowest first."""
@@ -95,19 +108,19 @@ class Relations:
         """Whether `channel` still has `other`'s sound where it is faintest against it.
 
         A microphone has, as bleed. A playback channel has not, though the microphones may have its sound.
+        Where a channel's own hiss would drown the bleed, nothing can be told.
         """
         if self.coherence[channel, other] < SHARED:
             return False
         frames = self._ratios(channel, other)[0]
+        clear = np.take_along_axis(self._clear[:, channel] & self._clear[:, other], frames, axis=1)
+        faint = np.zeros_like(self._clear[:, channel])
         count = max(4, round(FAINT_SHARE * frames.shape[1]))
-        faint = np.repeat(frames[:, :count], BAND, axis=0)
-        own, others = (np.take_along_axis(self._phases[:, each], faint, axis=1) for each in (channel, other))
-        products = own * others.conj()
-        sums = np.square(np.abs(products.sum(axis=1))) - np.square(np.abs(products)).sum(axis=1)
-        return bool(
-            sums.mean() / (count * (count - 1))
-            > max(2 * SHARED, LEAST_HEARING * self.coherence[channel, other])
-        )
+        np.put_along_axis(faint, frames, clear & (clear.cumsum(axis=1) <= count), axis=1)
+        products = self._phases[:, channel] * self._phases[:, other].conj() * np.repeat(faint, BAND, axis=0)
+        agreement = (np.square(np.abs(products.sum(axis=1))) - np.square(np.abs(products)).sum(axis=1)).sum()
+        pairs = BAND * (faint.sum(axis=1) * (faint.sum(axis=1) - 1)).sum()
+        return bool(agreement > pairs * max(LEAST_BLEED, LEAST_HEARING * self.coherence[channel, other]))
 
     def is_array(self, channels: list[int]) -> bool:
         """Whether these are microphones close together, as far as their first few show."""
