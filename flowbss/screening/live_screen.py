@@ -27,6 +27,8 @@ class Lesson(NamedTuple):
     """What the filters may use. The channels that they must not are zero."""
     hum: Array
     """What the talk lacks of its first channel."""
+    late: Array
+    """By how many samples each channel has been moved earlier."""
 
 
 class LiveScreen(ChannelScreen):
@@ -56,9 +58,9 @@ class LiveScreen(ChannelScreen):
         if (foreign := self._votes > 0).any():
             talk[foreign], inputs[foreign] = talk[foreign.argmin()], 0
         for row in np.flatnonzero(self._late):
-            talk[row] = np.roll(talk[row], -self._late[row])
+            talk[row], inputs[row] = np.roll([talk[row], inputs[row]], -self._late[row], axis=1)
         clean = without_tones(talk, self._rate)[0]
-        return Lesson(clean, inputs, talk[0] - clean[0])
+        return Lesson(clean, inputs, talk[0] - clean[0], self._late)
 
     def _find_safety_tracks(self, audio: Audio) -> None:
         for twin in find_twins(audio) if len(audio) > self._needed else []:
@@ -76,15 +78,17 @@ class LiveScreen(ChannelScreen):
         foreign = found.flaws(self._numbers)
         if self._chosen or len(live) - len(foreign) < max(2, self._needed):
             foreign = {}
-        self._votes = (self._votes + np.where(np.isin(range(len(audio)), list(foreign)), 1, -1)).clip(
-            0, MOST_VOTES
-        )
+        verdict = np.where(np.isin(range(len(audio)), list(foreign)), 1, -1)
+        self._votes = (self._votes + verdict).clip(0, MOST_VOTES)
+        if (self._votes[live] == 0).sum() < 2:  # the verdicts disagree, and the newest counts
+            self._votes = verdict.clip(0)
         self.warn_of(foreign)
         late[self._votes > 0] = 0
         self._late = (late - late[(self._votes > 0).argmin()]) * (self._votes <= 0)
         if self._late.max() > self._ahead:
             number, delay = self._numbers[int(self._late.argmax())], 1000 * self._late.max() / self._rate
-            self._say("late", f"channel {number} is {delay:.0f} ms late. Set LOOK_AHEAD to more than that.")
+            self._say("late", f"channel {number} is {delay:.0f} ms late. Raise LOOK_AHEAD by as much.")
+            self._late[:] = 0
         if found.personal:
             self._say(
                 "personal",

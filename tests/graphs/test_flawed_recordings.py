@@ -186,6 +186,15 @@ def test_isolate_sends_every_flaw_to_the_noise():
     assert si_sdr(unwanted[:1], result.noise[None]) > 20
 
 
+def test_live_lines_up_a_channel_if_it_may_look_that_far_ahead():
+    mixture, people = scene(seconds=9)
+    recording, late = np.array([mixture[0], delayed(mixture[1], 800)]), slice(7 * RATE, 8 * RATE)
+    with pytest.warns(flowbss.FlowbssWarning, match="channel 2 is 50 ms late. Raise LOOK_AHEAD"):
+        run("live", recording[:, : 6 * RATE])
+    found = run(flowbss.Graph.load("live").set({"learn.LOOK_AHEAD": "66ms"}), recording)
+    assert gain(people[:, late], found[:, late], mixture[:, late]) > 12
+
+
 @pytest.mark.parametrize(
     "spoil",
     [lambda x: x + bang(x.shape, 1.5, 5), lambda x: np.vstack([sweep(x.shape[1]), x])],

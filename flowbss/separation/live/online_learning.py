@@ -50,13 +50,16 @@ class OnlineLearner:
             without_offsets(new_audio), max(1, round(new_audio.shape[1] / self._piece)), axis=1
         )
         pieces = self._kept + [piece for piece in pieces if piece.any()]
-        mixture, inputs, hum = self._screen.lesson(np.concatenate(pieces, axis=1))
+        mixture, inputs, hum, late = self._screen.lesson(np.concatenate(pieces, axis=1))
         sources = self._separate(mixture)
         sources = sources[self._matcher.assign(self._stft.analyse(mixture), self._stft.analyse(sources))[0]]
         starts = np.cumsum([0] + [piece.shape[1] for piece in pieces[:-1]])
         worth = self._worth_keeping(np.add.reduceat(np.square(sources, dtype=np.float64), starts, axis=1))
         self._kept = [piece for piece, keep in zip(pieces, worth, strict=True) if keep]
-        return fit(inputs, sources + hum / len(sources), self._taps, self._ahead)
+        filters = fit(inputs, sources + hum / len(sources), self._taps, self._ahead - late.max())
+        for channel, wait in enumerate(late.max() - late):  # the others wait for the latest channel
+            filters[:, channel] = np.pad(filters[:, channel], ((0, 0), (wait, 0)))[:, : self._taps]
+        return filters
 
     def _worth_keeping(self, powers: Array) -> Array:
         """Which pieces to keep, from (source, piece) powers. Pauses beside speech stay, since leaks show
