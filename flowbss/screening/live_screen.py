@@ -12,6 +12,7 @@ from flowbss.screening.flaws import FLUCTUATING
 from flowbss.screening.interference.no_talk import Levels
 from flowbss.screening.interference.tones import without_tones
 from flowbss.screening.level_spread import LevelSpread
+from flowbss.screening.microphones.lags import NATURAL
 from flowbss.screening.microphones.roles import compared
 from flowbss.screening.twins import Twin, find_twins
 
@@ -84,7 +85,9 @@ class LiveScreen(ChannelScreen):
             self._votes = verdict.clip(0)
         self.warn_of(foreign)
         late[self._votes > 0] = 0
-        self._late = (late - late[(self._votes > 0).argmin()]) * (self._votes <= 0)
+        late = (late - late[(self._votes > 0).argmin()]) * (self._votes <= 0)
+        # A lag that followed the louder talker would move them all, and they would swap outputs.
+        self._late = np.where(np.abs(late - self._late) < NATURAL * self._rate, self._late, late)
         if self._late.max() > self._ahead:
             number, delay = self._numbers[int(self._late.argmax())], 1000 * self._late.max() / self._rate
             self._say("late", f"channel {number} is {delay:.0f} ms late. Raise LOOK_AHEAD by as much.")

@@ -44,6 +44,7 @@ LEAST_CONTRAST = 0.75  # of the greatest; loud noise lowers everybody's
 PEOPLE_CONTRAST = 0.85  # the usual ratio of two people's contrasts
 ECHO_LIKENESS = 0.8  # the likeness that is added for each unit by which the ratio is lower
 
+PARENT_SHARE = 0.25  # of a candidate's speech, that another needs to have a part in explaining it
 SUBSTANTIAL = 2.5  # seconds; a scrap that is merged leaves no doubt that the rest is one person
 
 
@@ -119,8 +120,13 @@ class Roster:
         )
 
     def _nobody(self, correlations: Array, candidate: int) -> float:
-        own, by_all = self.candidates[candidate], _explained(correlations, candidate)
-        by_one = np.delete(correlations[candidate], candidate).max(initial=0) ** 2
+        own = self.candidates[candidate]
+        least = min(
+            own.seconds * PARENT_SHARE, SUBSTANTIAL
+        )  # or a person's own scraps would explain them away
+        parents = [k for k, each in enumerate(self.candidates) if k != candidate and each.seconds >= least]
+        by_all = _explained(correlations, candidate, parents)
+        by_one = correlations[candidate, parents].max(initial=0) ** 2
         usual = sum(each.presence for each in self.candidates) / sum(each.seconds for each in self.candidates)
         tries = len(own.windows) if own.longest < SUBSTANTIAL else 1  # the longest of many scraps proves less
         liveliest = max(each.contrast for each in self.candidates)
@@ -132,10 +138,9 @@ class Roster:
         )
 
 
-def _explained(correlations: Array, candidate: int) -> float:
+def _explained(correlations: Array, candidate: int, others: list[int]) -> float:
     """The share of a candidate's signature that a non-negative sum of the others' explains."""
-    others = np.delete(np.arange(len(correlations)), candidate)
-    if not len(others):
+    if not others:
         return 0.0
     values, vectors = np.linalg.eigh(correlations[np.ix_(others, others)])
     roots, target = np.sqrt(values.clip(0.05)), correlations[others, candidate]
