@@ -19,8 +19,9 @@ def loud_segments(presence: Array, size: int) -> Array:
     """From each frame's presence to the frames of the segments that stand out: (segment, `size`)."""
     frames = np.arange(len(presence) // size * size).reshape(-1, size)
     levels = presence[frames].mean(axis=1)
-    floor, loudest = np.quantile(levels, [0.05, 0.95])
-    floor = min(floor, MOST_FLOOR) * (loudest < CLEAR)
+    floor, pauses, loudest = np.quantile(levels, [0.05, 0.2, 0.95])
+    in_clear_turns = pauses < MOST_FLOOR and loudest > CLEAR  # then a floor would only hide a faint person
+    floor = 0 if in_clear_turns else min(floor, MOST_FLOOR)
     return frames[levels > max(LEAST_PRESENCE, floor + LOUD_SHARE * (loudest - floor))]
 
 
