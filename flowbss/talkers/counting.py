@@ -121,9 +121,8 @@ class Roster:
 
     def _nobody(self, correlations: Array, candidate: int) -> float:
         own = self.candidates[candidate]
-        least = min(
-            own.seconds * PARENT_SHARE, SUBSTANTIAL
-        )  # or a person's own scraps would explain them away
+        # Only the larger ones count, or a person's own scraps would explain them away.
+        least = min(own.seconds * PARENT_SHARE, SUBSTANTIAL)
         parents = [k for k, each in enumerate(self.candidates) if k != candidate and each.seconds >= least]
         by_all = _explained(correlations, candidate, parents)
         by_one = correlations[candidate, parents].max(initial=0) ** 2

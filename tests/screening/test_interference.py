@@ -35,6 +35,16 @@ def test_talk_and_tones_without_talk_are_left_alone():
         assert np.array_equal(rest, audio)
 
 
+def test_a_voice_that_dwells_on_one_pitch_is_no_hum():
+    syllables = np.abs(PEOPLE[:1, : 3 * RATE]).reshape(-1, 4000).mean(axis=1).repeat(4000)
+    assert (
+        without_tones((syllables * tone(200, 3 * RATE) + TALK[:1, : 3 * RATE] / 3).astype(np.float32), RATE)[
+            1
+        ]
+        is None
+    )
+
+
 def test_a_melody_of_held_notes_is_no_hum():
     melody = np.hstack([tone(hertz, 3 * RATE, 2, TALK.std()) for hertz in (220, 330, 262, 294)])
     assert without_tones((np.tile(TALK, 2) + melody).astype(np.float32), RATE)[1] is None

@@ -50,25 +50,19 @@ class Levels:
         tone = _steady(both[1], TONE_SECONDS, TONE_SWING)
         room = _steady(both[1], ROOM_SECONDS, ROOM_SWING) & _steady(both[0], ROOM_SECONDS, 2 * ROOM_SWING)
         room &= (sounding := both[1] > SILENT)
-        for own, cells in zip(
-            powers, both, strict=True
-        ):  # steps show what a hum hides; samples, what a hiss does
+        # The steps show what a hum hides, and the samples what a hiss does.
+        for own, cells in zip(powers, both, strict=True):
             if len(talk := cells[~tone & ~room & sounding]) < _cells(LEAST_TALK):
                 continue
             lulls, loud = np.quantile(talk, [0.1, min(0.9, 1 - _cells(LEAST_TALK) / 2 / len(talk))])
             for start, stop in _events(_decibels(own) - loud, FAR_BELOW * whole_decay):
                 found[start:stop] = True
-            if loud - lulls >= TALK_SWING:
-                for start, stop in runs(
-                    tone & (cells > max(lulls + TONE_HEIGHT, loud - 2 * TONE_HEIGHT)), _cells(TONE_SECONDS)
-                ):
-                    found[max(0, start - 1) * CELL : (stop + 1) * CELL] = True
+            loud_tone = tone & (cells > max(lulls + TONE_HEIGHT, loud - 2 * TONE_HEIGHT))
+            for start, stop in runs(loud_tone & (loud - lulls >= TALK_SWING), _cells(TONE_SECONDS)):
+                found[max(0, start - 1) * CELL : (stop + 1) * CELL] = True
             for start, stop in runs(room & (cells < loud - ROOM_DEPTH), _cells(ROOM_SECONDS)):
-                if (
-                    strict
-                    or stop - start > _cells(LONG_ROOM)
-                    or cells[start:stop].mean() < lulls - ROOM_DEPTH / 2
-                ):
+                unlike_lulls = cells[start:stop].mean() < lulls - ROOM_DEPTH / 2
+                if strict or unlike_lulls or stop - start > _cells(LONG_ROOM):
                     found[start * CELL : stop * CELL if stop < len(cells) else None] = True
         spans = runs(found)
         return (spans + (spans == len(found))) * self.block  # the last block may be incomplete

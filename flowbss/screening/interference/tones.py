@@ -12,21 +12,17 @@ from flowbss.transforms.stft import window_shape
 FRAME, FEWEST_FRAMES = 0.512, 4  # seconds, for finding the tones
 MOST_JUDGED = 4  # channels at once
 STEADY_SHARE = 0.2  # the quantile of a bin's power over time; a tone is there for all the rest
+WAVERING = 1.5  # its median against that; in a short clip, its greatest against its least
 SPELL, SPELL_SWING = 4, 1.25  # frames, and the ratio of their powers; no voice holds a note so well
 NEIGHBOURS, PROMINENCE, MOST_TONES = 32, 12.0, 128  # bins in a band; a tone's power over their median
-NOTABLE, NOTABLE_IN_VOICE, VOICE = (
-    0.2,
-    0.04,
-    150.0,
-)  # shares of the power that do harm: all, and above so many Hz
+VOICE = 150.0  # hertz
+NOTABLE, NOTABLE_IN_VOICE = 0.2, 0.04  # the shares of the power that do harm: of all tones, of those above it
 BELOW_VOICE, DRIFT_EDGES = 45.0, (15.0, 58.0)  # hertz
 NOTABLE_DRIFT, HARMLESS = 0.3, 0.003  # of the power; of that of the rest
 LEAST_LEFT = 1e-4  # of the power; with less, the tones are the sources
 GLANCE, ROUNDS = 0.128, 4  # seconds over which a tone is measured
-REACHES, PENALTY = (
-    (2.0, 0.5, 0.1),
-    2.0,
-)  # seconds of smoothing; less takes more talk along, so it must fit better
+REACHES = 2.0, 0.5, 0.1  # seconds of smoothing
+PENALTY = 2.0  # a shorter reach takes more talk along, so it must fit so much better
 
 
 def without_tones(audio: Audio, rate: int) -> tuple[Audio, float | None]:
@@ -67,7 +63,10 @@ def _powers(audio: Audio, frame: int) -> Array:
 
 def _peaks(powers: Array, voice: float) -> Array:
     """The tones, in bins and fractions of one, strongest first. None, unless they matter together."""
-    steady = np.sort(powers, axis=1)[:, int(STEADY_SHARE * powers.shape[1])] + 1e-20
+    frames = powers.shape[1]
+    ranks = [int(STEADY_SHARE * frames), frames // 2] if frames >= 2 * FEWEST_FRAMES else [0, -1]
+    low, usual = np.sort(powers, axis=1)[:, ranks].T
+    steady = low + 1e-20
     steady = np.maximum(steady, _spells(powers, steady))
     bands = np.pad(steady, (0, -len(steady) % NEIGHBOURS), "reflect").reshape(-1, NEIGHBOURS)
     floor = np.interp(
@@ -76,7 +75,7 @@ def _peaks(powers: Array, voice: float) -> Array:
     peaks = 1 + np.flatnonzero(
         (steady[1:-1] > np.maximum(steady[:-2], steady[2:])) & (steady > PROMINENCE * floor)[1:-1]
     )
-    peaks = peaks[peaks > 4]
+    peaks = peaks[(peaks > 4) & (usual < WAVERING * steady)[peaks]]  # a voice's favourite pitch wavers more
     shares = 2 * steady[peaks] / powers.mean(axis=1).sum()
     if shares.sum() < NOTABLE and shares[peaks > voice].sum() < NOTABLE_IN_VOICE:
         return np.empty(0)

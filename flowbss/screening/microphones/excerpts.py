@@ -35,9 +35,7 @@ class Excerpts:
         blocks = piece[:, : whole * self.block].reshape(len(piece), whole, self.block)
         steps = np.diff(blocks, axis=2)  # so that neither an offset nor a hum counts for much
         self._powers.append(np.einsum("cbs,cbs->cb", steps, steps, dtype=np.float64))
-        loudness = np.log1p(
-            self._powers[-1] * 1e30
-        ).sum()  # so that every moment counts, and not a bang alone
+        loudness = np.log1p(self._powers[-1] * 1e30).sum()  # in logs, or a bang would decide
         self._offer(self._pieces // self._part, float(loudness), piece)
         self._pieces += 1
         if len(self._kept) > MOST_PIECES:

@@ -16,10 +16,8 @@ ABOVE_ROOM = 3.0  # dB
 SHARED = 0.004  # the mean squared coherence of phases; a distant, noisy microphone has twice as much
 FAINT_SHARE = 0.15  # of the other channel's loud frames
 LEAST_BLEED, LEAST_HEARING = 0.03, 0.3  # the coherence in those, and its share of that in all
-ABOVE_HISS, NO_HISS = (
-    4.0,
-    22.0,
-)  # dB above a channel's floor; a floor so far below its loud moments hides nothing
+ABOVE_HISS = 4.0  # dB above a channel's floor
+NO_HISS = 22.0  # dB; a floor so far below a channel's loud moments hides nothing
 CLOSE = 12.0  # dB by which the levels of an array's microphones move against each other, at most
 TOGETHER = 0.7  # the correlation of two microphones' levels
 RARE = 0.03  # of the time; a talker may say so little
@@ -27,7 +25,7 @@ PLAIN = 0.9  # of the coherence that lies in its real part, when a mix has no de
 
 
 class Relations:
-    """Of the channels of some excerpts. `spectra` are (bin, channel, frame), each channel at unit level."""
+    """Of the channels of some excerpts. `spectra` are (bin, channel, frame), each with a peak of one."""
 
     def __init__(self, audio: Audio, rate: int) -> None:
         self.frame = fast_length(round(FRAME * rate))
@@ -134,13 +132,9 @@ class Relations:
         pairs = self.cross[:, channels[0], channels[1:]]
         chance = (1 / self._together[channels[0], channels[1:]]).sum() / 2
         shared = self.coherence[channels[0], channels[1:]].sum()
-        real, mean = (
-            np.square(pairs.real).mean(axis=0).sum() - chance,
-            np.square(pairs.real.mean(axis=0)).sum(),
-        )
-        return bool(
-            real > PLAIN * shared and mean > shared / 2 and self.swing(channels[0], channels[1]) > CLOSE / 2
-        )
+        real = np.square(pairs.real).mean(axis=0).sum() - chance
+        same_in_all_bins = np.square(pairs.real.mean(axis=0)).sum() > shared / 2
+        return bool(real > PLAIN * shared and same_in_all_bins and self.swing(*channels[:2]) > CLOSE / 2)
 
 
 def _telling_frames(spectra: Array) -> Array:

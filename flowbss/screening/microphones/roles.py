@@ -48,10 +48,8 @@ def compared(
     if not relations.usable:
         return Roles({}, [], False, False), late
     found = _roles(relations, list(range(len(live))), [live.index(row) for row in speaking])
-    strangers, room = (
-        {live[at]: words for at, words in found.strangers.items()},
-        [live[at] for at in found.room],
-    )
+    strangers = {live[at]: words for at, words in found.strangers.items()}
+    room = [live[at] for at in found.room]
     late[~np.isin(np.arange(len(late)), room)] = 0
     if found.personal:  # each keeps their own microphone's time, however far apart they sit
         late[np.abs(late) < NATURAL_APART * rate] = 0
