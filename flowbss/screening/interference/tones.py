@@ -13,6 +13,7 @@ FRAME, FEWEST_FRAMES = 0.512, 4  # seconds, for finding the tones
 MOST_JUDGED = 4  # channels at once
 STEADY_SHARE = 0.2  # the quantile of a bin's power over time; a tone is there for all the rest
 WAVERING = 1.5  # its median against that; in a short clip, its greatest against its least
+BUZZ = 5  # firm tones; then the others are its harmonics too, which waver under the talk
 SPELL, SPELL_SWING = 4, 1.25  # frames, and the ratio of their powers; no voice holds a note so well
 NEIGHBOURS, PROMINENCE, MOST_TONES = 32, 12.0, 128  # bins in a band; a tone's power over their median
 VOICE = 150.0  # hertz
@@ -75,10 +76,12 @@ def _peaks(powers: Array, voice: float) -> Array:
     peaks = 1 + np.flatnonzero(
         (steady[1:-1] > np.maximum(steady[:-2], steady[2:])) & (steady > PROMINENCE * floor)[1:-1]
     )
-    peaks = peaks[(peaks > 4) & (usual < WAVERING * steady)[peaks]]  # a voice's favourite pitch wavers more
-    shares = 2 * steady[peaks] / powers.mean(axis=1).sum()
-    if shares.sum() < NOTABLE and shares[peaks > voice].sum() < NOTABLE_IN_VOICE:
+    peaks = peaks[peaks > 4]
+    firm = peaks[(usual < WAVERING * steady)[peaks]]  # a voice's favourite pitch wavers more
+    shares = 2 * steady[firm] / powers.mean(axis=1).sum()
+    if shares.sum() < NOTABLE and shares[firm > voice].sum() < NOTABLE_IN_VOICE:
         return np.empty(0)
+    peaks = peaks if len(firm) >= BUZZ else firm
     peaks = peaks[np.argsort(-steady[peaks])][:MOST_TONES]
     below, own, above = np.sqrt([steady[peaks - 1], steady[peaks], steady[peaks + 1]])
     return peaks + 2 * (above - below) / (below + 2 * own + above)  # exact for a Hann window
