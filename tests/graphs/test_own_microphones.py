@@ -67,6 +67,16 @@ def test_somebody_with_no_microphone_gets_a_file():
     assert [turn.source for turn in result.turns] == [1, 2, 3] * 2
 
 
+def test_a_caller_beside_two_microphones_is_a_person_and_not_playback():
+    microphones, people = podcast(3, rounds=4, bleed=0)
+    room = microphones[:2] + 0.2 * np.roll(people[1::-1], 40, axis=1)
+    result, warned = with_warnings(
+        flowbss.isolate, np.vstack([room, people[2] * (np.abs(people[2]) > 1e-6)]), RATE
+    )
+    assert not any("Going on without" in each for each in warned)
+    assert result.microphones == ("channel 1", "channel 2", "channel 3")
+
+
 def test_the_sides_of_a_call_come_out_as_they_are():
     people = podcast()[1].astype(np.float32)
     result = flowbss.isolate(people, RATE)

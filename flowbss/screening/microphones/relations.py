@@ -5,13 +5,14 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from flowbss.arrays import Array, Audio
+from flowbss.arrays import Array, Audio, runs
 from flowbss.transforms.frames import fast_length
 from flowbss.transforms.stft import STFT
 
 FRAME, LOWEST, HIGHEST = 0.128, 250.0, 4000.0  # seconds and hertz
 BAND = 16  # bins
 FEWEST_FRAMES, LEAST_TOGETHER = 16, 0.1
+MOST_STOPS = 3  # a channel that is digitally silent more often has a noise gate, or is a caller
 ABOVE_ROOM = 3.0  # dB
 SHARED = 0.004  # the mean squared coherence of phases; a distant, noisy microphone has twice as much
 FAINT_SHARE = 0.15  # of the other channel's loud frames
@@ -144,7 +145,10 @@ def _telling_frames(spectra: Array) -> Array:
     """
     powers = np.square(np.abs(spectra)).sum(axis=1)
     kept = powers.any(axis=0)
-    if (together := powers.all(axis=0)).sum() >= max(FEWEST_FRAMES, LEAST_TOGETHER * kept.sum()):
+    powers = powers[[len(runs(each == 0)) <= MOST_STOPS for each in powers]]
+    if len(powers) and (together := powers.all(axis=0)).sum() >= max(
+        FEWEST_FRAMES, LEAST_TOGETHER * kept.sum()
+    ):
         levels = 10 * np.log10(powers + 1e-30).mean(axis=0)
         loud = together & (levels > np.quantile(levels[together], 0.1) + ABOVE_ROOM)
         return loud if loud.any() else together
