@@ -15,3 +15,9 @@ def runs(flags: Array, shortest: float = 1) -> Array:
     """The start and stop of each run of at least so many true values: (run, 2)."""
     found = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
     return found[found[:, 1] - found[:, 0] >= shortest]
+
+
+def in_blocks(values: Array, size: int) -> Array:
+    """The last axis cut into (block, `size`). What does not fill a block is left out."""
+    whole = values.shape[-1] // size
+    return values[..., : whole * size].reshape(*values.shape[:-1], whole, size)

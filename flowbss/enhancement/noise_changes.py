@@ -36,13 +36,12 @@ def _changes_of_microphones(spectra: Spectra, grid: Grid) -> list[int]:
     """A microphone that is not running has another's sound. Frames that straddle a change go with the gap."""
     copied = originals(spectra) != np.arange(len(spectra))[:, None]
     shortest, frames = grid.frames(SHORTEST), spectra.shape[2]
-    straddling = round(1 / (grid.hertz * grid.seconds))
     cuts = [0]
     for cut in sorted(
         end
         for row in copied
         for run in runs(row, shortest // 2)
-        for end in run + np.array([-straddling, straddling])
+        for end in run + np.array([-grid.overlap, grid.overlap])
     ):
         if cuts[-1] + shortest <= cut <= frames - shortest:
             cuts.append(int(cut))

@@ -8,6 +8,11 @@ class Grid:
     seconds: float
     hertz: float
 
+    @property
+    def overlap(self) -> int:
+        """How many frames hold each sample."""
+        return round(1 / (self.hertz * self.seconds))
+
     def frames(self, seconds: float) -> int:
         return max(1, round(seconds / self.seconds))
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from flowbss.arrays import Array
+from flowbss.arrays import Array, in_blocks
 
 DEEPEST = 900  # dB either side of full scale, which is all that float32 holds
 QUIET, LOUD = 0.1, 0.98  # quantiles, so that a click or a fade changes nothing
@@ -16,8 +16,7 @@ class LevelSpread:
         self._counts, self._block = np.zeros((channels, 2 * DEEPEST), np.int64), block
 
     def add(self, audio: Array) -> None:
-        whole = audio.shape[1] // self._block
-        powers = audio[:, : whole * self._block].reshape(len(audio), whole, self._block).var(axis=2)
+        powers = in_blocks(audio, self._block).var(axis=2)
         channels, blocks = np.nonzero(powers)
         levels = (10 * np.log10(powers[channels, blocks]) + DEEPEST).clip(0, 2 * DEEPEST - 1)
         np.add.at(self._counts, (channels, levels.astype(int)), 1)

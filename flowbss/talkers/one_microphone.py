@@ -28,9 +28,9 @@ def voice_frames(spectra: Spectra, frequencies: Array) -> Array:
 
 def told_by_voice(shares: Array, frames: Array, grid: Grid) -> Array:
     """The (talker, frame) shares, with those of the lone frames given to one talker each."""
-    reach, lone = round(1 / (grid.hertz * grid.seconds)), np.zeros(shares.shape[1], bool)
+    lone = np.zeros(shares.shape[1], bool)
     for start, stop in runs(frames[0] > 0):  # a frame that straddles the change has no place either
-        lone[max(0, start - reach) : stop + reach] = True
+        lone[max(0, start - grid.overlap) : stop + grid.overlap] = True
     total = shares.sum(axis=0)
     loud = total > LOUD * np.quantile(total, 0.95)
     known = (shares > PURE * total) & loud & ~lone

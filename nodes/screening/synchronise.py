@@ -36,13 +36,11 @@ class Synchronise(Survey):
     def negotiate(self, given: SampleFormat) -> SampleFormat:
         self._given = given
         self._rows: dict[File, list[int]] = {}
-        for row, channel in enumerate(given.layout.rows if given.layout else ()):
+        for row, channel in enumerate(given.known_layout.rows):
             self._rows.setdefault(channel.file, []).append(row)
         if self.flowbss_cut:
             self.expected_duration = float(self.flowbss_cut)
-        if given.layout and self._apart:
-            return replace(given, layout=replace(given.layout, apart=True))
-        return given
+        return replace(given, layout=replace(given.known_layout, apart=True)) if self._apart else given
 
     @property
     def curious(self) -> bool:
@@ -76,7 +74,7 @@ class Synchronise(Survey):
                 for file in files
             ]
         )
-        if found.refusals and not (self._given.layout and self._given.layout.chosen):
+        if found.refusals and not self._given.known_layout.chosen:
             raise InputError("\n".join([*found.refusals, _ADVICE]))
         for note in found.notes:
             inform(note)

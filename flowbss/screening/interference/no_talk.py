@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from flowbss.arrays import Array, Audio, runs
+from flowbss.arrays import Array, Audio, in_blocks, runs
 
 BLOCK = 0.002  # seconds
 CELL, CELL_SECONDS = 32, 0.064
@@ -30,9 +30,8 @@ class Levels:
 
     def add(self, audio: Audio) -> None:
         audio = np.concatenate([self._rest, audio], axis=1)
-        whole = audio.shape[1] // self.block
-        blocks = audio[:, : whole * self.block].reshape(len(audio), whole, self.block)
-        self._rest = audio[:, whole * self.block :]
+        blocks = in_blocks(audio, self.block)
+        self._rest = audio[:, blocks.shape[1] * self.block :]
         both = blocks, np.diff(blocks, axis=2)
         self._powers.append(
             np.array([np.einsum("cbs,cbs->cb", each, each, dtype=np.float64).max(axis=0) for each in both])
@@ -46,7 +45,7 @@ class Levels:
         """
         powers = np.hstack(self._powers)
         found = np.zeros(powers.shape[1], bool)
-        both = _decibels(powers[:, : powers.shape[1] // CELL * CELL].reshape(2, -1, CELL).mean(axis=2))
+        both = _decibels(in_blocks(powers, CELL).mean(axis=2))
         tone = _steady(both[1], TONE_SECONDS, TONE_SWING)
         room = _steady(both[1], ROOM_SECONDS, ROOM_SWING) & _steady(both[0], ROOM_SECONDS, 2 * ROOM_SWING)
         room &= (sounding := both[1] > SILENT)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from flowbss.arrays import Array, Audio
+from flowbss.arrays import Array, Audio, in_blocks
 
 BLOCK = 0.064  # seconds
 FEWEST_BLOCKS = 16
@@ -28,7 +28,4 @@ class Sharer:
 
 
 def _powers(audio: Audio, block: int) -> Array:
-    whole = audio.shape[1] // block
-    return (
-        np.square(audio[:, : whole * block], dtype=np.float64).reshape(len(audio), whole, block).sum(axis=2)
-    )
+    return np.square(in_blocks(audio, block), dtype=np.float64).sum(axis=2)

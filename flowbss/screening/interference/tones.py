@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from flowbss.arrays import Array, Audio
+from flowbss.arrays import Array, Audio, in_blocks
 from flowbss.screening.flaws import STEADY
 from flowbss.screening.level_spread import LevelSpread
 from flowbss.transforms.frames import fast_length
@@ -56,9 +56,7 @@ def without_tones(audio: Audio, rate: int) -> tuple[Audio, float | None]:
 
 def _powers(audio: Audio, frame: int) -> Array:
     """(bin, frame), of all channels, in the frames that lie wholly within the audio."""
-    whole = audio.shape[1] // frame
-    frames = audio[:, : whole * frame].reshape(len(audio), whole, frame)
-    spectra = np.fft.rfft(frames * window_shape("HANNING", frame).astype(np.float32))
+    spectra = np.fft.rfft(in_blocks(audio, frame) * window_shape("HANNING", frame).astype(np.float32))
     return np.square(np.abs(spectra)).sum(axis=0).T
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from flowbss.arrays import Array, Audio
+from flowbss.arrays import Array, Audio, in_blocks
 
 BLOCK, BLOCKS_IN_PIECE = 0.016, 256  # seconds; an excerpt lasts about four
 MOST_PIECES, MOST_PIECE_BYTES = 8, 8 << 20
@@ -31,8 +31,7 @@ class Excerpts:
                 self._take(piece)
 
     def _take(self, piece: Audio) -> None:
-        whole = piece.shape[1] // self.block
-        blocks = piece[:, : whole * self.block].reshape(len(piece), whole, self.block)
+        blocks = in_blocks(piece, self.block)
         steps = np.diff(blocks, axis=2)  # so that neither an offset nor a hum counts for much
         self._powers.append(np.einsum("cbs,cbs->cb", steps, steps, dtype=np.float64))
         loudness = np.log1p(self._powers[-1] * 1e30).sum()  # in logs, or a bang would decide

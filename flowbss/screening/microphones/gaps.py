@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from flowbss.arrays import Array, runs
+from flowbss.arrays import Array, in_blocks, runs
 from flowbss.screening.microphones.excerpts import BLOCK
 
 SYLLABLE, LEAST_SPEECH = 10, 0.5  # blocks; seconds
@@ -15,7 +15,7 @@ FEW_GAPS, MOST_GAPS = 2, 20  # that a person's own microphone can have, and an a
 
 def speaks(powers: Array) -> bool:
     """Whether a channel with these block powers rises and falls as speech does, however seldom."""
-    syllables = powers[: len(powers) // SYLLABLE * SYLLABLE].reshape(-1, SYLLABLE)
+    syllables = in_blocks(powers, SYLLABLE)
     heard = syllables[syllables.all(axis=1)].sum(axis=1)
     if not len(heard):
         return False

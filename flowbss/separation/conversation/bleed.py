@@ -8,7 +8,7 @@ out more, and a Wiener gain the rest, with the noise.
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, uniform_filter, uniform_filter1d
+from scipy.ndimage import uniform_filter, uniform_filter1d
 
 from flowbss.arrays import Array, Audio, Spectra
 from flowbss.enhancement.noise import NoiseWhitened
@@ -18,6 +18,7 @@ from flowbss.numerics.matrices import stacked
 from flowbss.numerics.spectra import by_frame
 from flowbss.numerics.statistics import correlations
 from flowbss.separation.conversation.stand_in import at_own_microphone, stood_in
+from flowbss.separation.refinement.leak_tracking import smoothed_in_time
 from flowbss.transforms.frames import fast_length
 from flowbss.transforms.stft import STFT
 
@@ -100,10 +101,7 @@ def _followed(rest: Spectra, bleed: Spectra, own: Array, frames: float) -> Spect
     """`rest` less what a slowly changing gain on the bleed explains of it."""
     variances = uniform_filter1d(own, 3, axis=1).clip(0) + MOST_LEFT * _power(bleed)
     weighted = bleed.conj() / (variances + FLOOR / 10 * own.mean(axis=0) + 1e-20)
-    shared, energy = (
-        gaussian_filter1d(each, frames, axis=0, mode="constant", truncate=2.5)
-        for each in (rest * weighted, (bleed * weighted).real)
-    )
+    shared, energy = (smoothed_in_time(each, frames) for each in (rest * weighted, (bleed * weighted).real))
     return rest - bleed * shared / (energy + np.float32(SHRINKAGE / (frames * np.sqrt(2 * np.pi))))
 
 

@@ -18,15 +18,16 @@ class Places:
 
     def covariances(self, white: NoiseWhitened, weights: Array, talkers: Array) -> Array:
         """Those talkers' covariances, from this window's (talker, frame, bin) weights and from memory."""
-        if len(set(white.originals)) > self._microphones:
-            self._known, self._microphones = {}, len(set(white.originals))
+        running = len(set(white.originals))
+        if running > self._microphones:
+            self._known, self._microphones = {}, running
         sums = white.covariances(weights / white.power) * white.frames
         for row, talker in enumerate(talkers):
             if talker in self._known:
                 covariance, weight = self._known[talker]
                 sums[row] += KEPT * weight * normalised(white.from_microphones(covariance[None]))[0]
         covariances = normalised(sums)
-        if len(set(white.originals)) < self._microphones:
+        if running < self._microphones:
             return covariances
         known = zip(white.at_microphones(covariances), traces(sums), strict=True)
         self._known.update(zip(talkers, known, strict=True))

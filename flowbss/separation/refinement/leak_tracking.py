@@ -31,13 +31,13 @@ def tracked(sources: Spectra, guide: Spectra, frames: float, redundancy: float) 
             target, leak = given[own, both] / scale, given[other, both] / scale
             quiet = neighbour_sum(np.square(np.abs(guide[own].T[both]) / scale)) / 4
             weighted = leak.conj() / (quiet + FLOOR * quiet.mean(axis=0) + 1e-20)
-            gains = _smoothed(target * weighted, frames) / (
-                _smoothed((leak * weighted).real, frames) + shrinkage
+            gains = smoothed_in_time(target * weighted, frames) / (
+                smoothed_in_time((leak * weighted).real, frames) + shrinkage
             )
             out[own, both] -= (moved := gains * given[other, both])
             out[other, both] += moved
     return out.swapaxes(1, 2)
 
 
-def _smoothed(values: Array, frames: float) -> Array:
+def smoothed_in_time(values: Array, frames: float) -> Array:
     return gaussian_filter1d(values, frames, axis=0, mode="constant", truncate=2.5)
