@@ -3,10 +3,12 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import networkx
 
+from flowbss.confinement import leads_outside, refusal
 from flowbss.engine.arguments import UNSET
 from flowbss.engine.document import LONGEST_VALUE
 from flowbss.engine.faults import MOST_CHOICES, Fault, Place, find, unknown
@@ -101,6 +103,12 @@ def _advice(value: Any) -> str:
     return "; write numbers with a decimal point, and no comma" if comma else ""
 
 
+def _stray_path(value: Any) -> str | Path | None:
+    """Any text may be a path, since a pack's node need not say which of its parameters are."""
+    texts = [each for each in (value if isinstance(value, list) else [value]) if isinstance(each, str | Path)]
+    return next(filter(leads_outside, texts), None)
+
+
 def _configure(step: Step, faults: list[Fault]) -> Checked:
     parameters = declared(step.type)
     values, places = {}, {}
@@ -109,6 +117,8 @@ def _configure(step: Step, faults: list[Fault]) -> Checked:
             faults.append(Fault(place, f"{step.name}: {unknown('parameter', key, parameters)}"))
         elif isinstance(value, str) and len(value) > LONGEST_VALUE:
             faults.append(Fault(place, f"{step.name}.{name} can have {LONGEST_VALUE:,} characters at most"))
+        elif stray := _stray_path(value):
+            faults.append(Fault(place, f"{step.name}.{name}: {refusal(stray)}"))
         elif value is not UNSET:
             try:
                 values[name], places[name] = parameters[name].convert(value), place

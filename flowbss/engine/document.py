@@ -9,6 +9,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from flowbss.confinement import leads_outside, refusal
 from flowbss.engine.faults import LONGEST_NAME, Fault, Faults, GraphError, Place, brief, find, unknown
 from flowbss.engine.graph_text import read_text
 from flowbss.engine.tree import Item, Size, read_tree
@@ -70,8 +71,13 @@ def is_file(path: Path) -> bool:
 def included(name: str, by: Document) -> Path:
     """Beside the including file, or else among the shipped ones, so that a copy of a shipped graph runs."""
     name = name.replace("\\", "/")  # so that a graph from Windows runs anywhere
-    beside = by.path.parent / name
-    return SHIPPED / name if not is_file(beside) and is_file(SHIPPED / name) else beside
+    places = by.path.parent / name, SHIPPED / name, SHIPPED / "parts" / name
+    return next(filter(is_file, places), places[0])
+
+
+def is_forbidden(path: Path) -> bool:
+    """Where graphs are confined to a folder, the shipped ones can still be read."""
+    return leads_outside(path) and not path.resolve().is_relative_to(SHIPPED.resolve())
 
 
 def locate(graph: str | Path) -> Path:
@@ -88,6 +94,8 @@ def locate(graph: str | Path) -> Path:
 
 
 def read_document(path: Path) -> Document:
+    if is_forbidden(path):
+        raise InputError(f"{refusal(path)}.")
     return _read_shipped(path) if path.is_relative_to(SHIPPED) else _read(path, str(path))
 
 
@@ -97,8 +105,13 @@ def _read_shipped(path: Path) -> Document:
 
 
 def _read(path: Path, name: str) -> Document:
+    return parsed(read_text(path, name), path, name)
+
+
+def parsed(text: str, path: Path, name: str) -> Document:
+    """`text` has been through `plain_text`. `path` need not exist: it says where included graphs are."""
     document = Document(path, name)
-    root, document.size = read_tree(read_text(path, name), name, document.faults)
+    root, document.size = read_tree(text, name, document.faults)
     return filled(document, root)
 
 

@@ -45,6 +45,12 @@ class Graph:
         return schedule(self, args).run()
 
     def _checked(self, args: Mapping[str, Any], running: bool) -> tuple[Wiring, list[Checked]]:
+        wiring, steps, faults = self._examined(args, running)
+        if faults:
+            raise GraphError(faults)
+        return wiring, steps
+
+    def _examined(self, args: Mapping[str, Any], running: bool) -> tuple[Wiring, list[Checked], list[Fault]]:
         faults: list[Fault] = []
         here = Place(self._document.name)
         given = {name: Item(value, Place(f"arg {name}")) for name, value in args.items()}
@@ -58,9 +64,7 @@ class Graph:
             faults.append(Fault(here, "this graph has inputs, so it can only run as a node of another"))
         if faults or not running:
             faults += faults_with_any_recording(steps)
-        if faults:
-            raise GraphError(faults)
-        return wiring, steps
+        return wiring, steps, faults
 
 
 def read_graph(graph: str | Path, nodes: Iterable[type[Node]] = ()) -> Graph:
@@ -83,6 +87,12 @@ def schedule(graph: Graph, args: Mapping[str, Any]) -> Scheduler:
     if surveys and all(source.pace == "file" for source in sources):
         return MultipassScheduler(steps, list(wiring.steps), "", said)
     return Scheduler(negotiation.running, negotiation.formats, list(wiring.steps))
+
+
+def examine(graph: Graph) -> tuple[Wiring, list[Fault]]:
+    """As much of the graph as can be wired, and the faults that `flowbss check` reports."""
+    wiring, _, faults = graph._examined({}, running=False)
+    return wiring, sorted(set(faults))
 
 
 def checked_steps(graph: Graph, args: Mapping[str, Any]) -> list[Step]:

@@ -15,7 +15,7 @@ _DRIVE = re.compile(r'"[A-Za-z]:\\(?!\\)')
 
 
 def read_text(path: Path, name: str) -> str:
-    return plain_text(_decode(_read(path, name), name), name)
+    return plain_text(decoded(read_bytes(path, name), name), name)
 
 
 def plain_text(text: str, name: str) -> str:
@@ -28,7 +28,7 @@ def plain_text(text: str, name: str) -> str:
     return _QUOTED.sub(_keep_backslashes, text)
 
 
-def _read(path: Path, name: str) -> bytes:
+def read_bytes(path: Path, name: str) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(MOST_BYTES + 1)
@@ -41,7 +41,7 @@ def _read(path: Path, name: str) -> bytes:
     return data
 
 
-def _decode(data: bytes, name: str) -> str:
+def decoded(data: bytes, name: str) -> str:
     encoding = json.detect_encoding(data)  # YAML's rule is JSON's: a byte-order mark, or where the zeros are
     try:
         return data.decode(encoding).lstrip("\ufeff")

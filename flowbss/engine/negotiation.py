@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
+from flowbss.confinement import require_within
 from flowbss.engine.checking import Checked
 from flowbss.engine.faults import Fault, GraphError, ParameterError, node_failure
 from flowbss.engine.formats import Format, SampleFormat
@@ -141,6 +142,9 @@ def negotiated(steps: list[Checked]) -> Negotiation:
     negotiation = Negotiation(steps)
     if negotiation.faults:
         raise GraphError(negotiation.faults)
+    for each in negotiation.running:
+        for path in (*each.node.files_read, *each.node.files_written):
+            require_within(path)
     _require_distinct_files(negotiation.running)
     return negotiation
 

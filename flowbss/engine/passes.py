@@ -112,6 +112,8 @@ class MultipassScheduler(Scheduler):
 
     def _survey(self, due: Pass, progress: Progress | None, packet: int) -> None:
         scheduler = self._scheduler(due)
+        for watcher in self.before_surveys:
+            watcher(list(scheduler.stages.values()))
         with scheduler.reopened():
             scheduler.stream(progress, packet)
         self._concluded |= due.surveying

@@ -49,6 +49,8 @@ class Scheduler:
         self.stopped = False
         self.before_rendering: list[Callable[[list[Stage]], None]] = []
         """Each is given the stages of the pass that makes the results, before `run` opens them."""
+        self.before_surveys: list[Callable[[list[Stage]], None]] = []
+        """The same, for each pass before that one."""
         for each in steps:
             step = each.step
             feeders = {

@@ -6,6 +6,7 @@ from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
+from flowbss.confinement import refusal
 from flowbss.engine.arguments import Substitution, bind
 from flowbss.engine.document import (
     MOST_LINKS,
@@ -16,6 +17,7 @@ from flowbss.engine.document import (
     Entry,
     included,
     is_file,
+    is_forbidden,
     read_document,
 )
 from flowbss.engine.faults import Fault, Faults, GraphError, Place, find, unknown
@@ -48,7 +50,7 @@ class Step:
     """For each linked input, the output that feeds it; None where the link is at fault."""
 
 
-class _Face(NamedTuple):
+class Face(NamedTuple):
     """The ports that a node or an included graph shows to links, and the nodes' ports that each stands for.
 
     A graph's input may stand for several. A port that is at fault stands for none.
@@ -57,11 +59,27 @@ class _Face(NamedTuple):
     inputs: Mapping[str, list[Port]]
     outputs: Mapping[str, list[Port]]
 
+    def side(self, side: str) -> Mapping[str, list[Port]]:
+        return self.inputs if side == "input" else self.outputs
+
+
+def _passes(end: End, face: Face) -> bool:
+    """In `a -> b.GUIDE -> c`, the name is the way in, and b's only output is the way out."""
+    return end.through and bool(find(end.port or "", [*face.inputs, *face.outputs]))
+
+
+class Level(NamedTuple):
+    document: Document
+    faces: Mapping[str, Face | None]
+    """Of each of its nodes; None for one whose type is at fault."""
+
 
 class Wiring:
     def __init__(self, document: Document, args: Mapping[str, Item], types: Mapping[str, type[Node]]) -> None:
         self.steps: dict[str, Step] = {}
         self.faults = Faults()
+        self.levels: dict[str, Level] = {}
+        """The graph and each included one, by the start of its steps' names: nothing, or `outer.`."""
         self._types = types
         self._placed = self._linked = 0
         self._size = document.size
@@ -73,11 +91,12 @@ class Wiring:
 
     def _graph(
         self, document: Document, args: Mapping[str, Item], prefix: str, within: tuple[Path, ...]
-    ) -> _Face:
+    ) -> Face:
         self.faults.extend(document.faults)
         substitute = Substitution(args, self.faults, self._grow)
         within = (*within, document.path.resolve())
-        faces: dict[str, _Face | None] = {}
+        faces: dict[str, Face | None] = {}
+        self.levels[prefix] = Level(document, faces)
         for name, entry in document.nodes.items():
             self._placed += 1
             if self._placed > MOST_NODES:
@@ -96,12 +115,12 @@ class Wiring:
             feeder = next(iter(self._ports(start, faces, "output")), None)
             for port in self._fed([end], faces):
                 self._link(feeder, port, end.place)
-        return _Face(
+        return Face(
             {name: self._fed(ends, faces) for name, ends in document.inputs.items()},
             {name: self._ports(end, faces, "output") for name, end in document.outputs.items()},
         )
 
-    def _fed(self, ends: list[End], faces: Mapping[str, _Face | None]) -> list[Port]:
+    def _fed(self, ends: list[End], faces: Mapping[str, Face | None]) -> list[Port]:
         """The inputs that these ends stand for. Each counts as a link."""
         ports: list[Port] = []
         for end in ends:
@@ -112,7 +131,7 @@ class Wiring:
             ports += found
         return ports
 
-    def _node(self, entry: Entry, name: str) -> _Face | None:
+    def _node(self, entry: Entry, name: str) -> Face | None:
         if entry.type is None:
             return None
         if not (found := find(entry.type, self._types)):
@@ -120,15 +139,17 @@ class Wiring:
             return None
         kind = self._types[found]
         self.steps[name] = Step(name, kind, entry.place, entry.values)
-        return _Face(
+        return Face(
             *(
                 {key: [Port(name, key, each)] for key, each in side.items()}
                 for side in (kind.inputs, kind.outputs)
             )
         )
 
-    def _include(self, path: Path, entry: Entry, name: str, within: tuple[Path, ...]) -> _Face | None:
-        if not is_file(path):
+    def _include(self, path: Path, entry: Entry, name: str, within: tuple[Path, ...]) -> Face | None:
+        if is_forbidden(path):
+            problem = refusal(entry.type or path)
+        elif not is_file(path):
             problem = f"there is no graph file {path}"
         elif path.resolve() in within:
             problem = f"{entry.type} includes itself"
@@ -141,7 +162,7 @@ class Wiring:
         self.faults.append(Fault(entry.place, f"{name}: {problem}"))
         return None
 
-    def _part(self, inner: Document, entry: Entry, name: str, within: tuple[Path, ...]) -> _Face:
+    def _part(self, inner: Document, entry: Entry, name: str, within: tuple[Path, ...]) -> Face:
         self._grow(inner.size, entry.place)
         return self._graph(inner, bind(inner, entry.values, self.faults, entry.place), name + ".", within)
 
@@ -156,27 +177,30 @@ class Wiring:
                 self.faults.extend(error.faults)
         return self._read[key]
 
-    def _ports(self, end: End, faces: Mapping[str, _Face | None], side: str) -> list[Port]:
+    def port_name(self, end: End, face: Face, side: str) -> str | None:
+        """The input or output that this end of a link means."""
+        ports = face.side(side)
+        if end.port and (name := find(end.port, ports)):
+            return name
+        main = [name for name, inner in ports.items() if not self.is_optional(inner)]
+        return main[0] if len(main) == 1 and (_passes(end, face) or not end.port) else None
+
+    def is_optional(self, inner: list[Port]) -> bool:
+        """Whether a face's port may be left unlinked, given the ports that it stands for."""
+        return bool(inner) and all(port.name in self.steps[port.step].type.optional for port in inner)
+
+    def _ports(self, end: End, faces: Mapping[str, Face | None], side: str) -> list[Port]:
         if not (node := find(end.node, faces)):
             self.faults.append(Fault(end.place, unknown("node", end.node, faces)))
             return []
         if (face := faces[node]) is None:
             return []
-        ports, others = (face.inputs, face.outputs) if side == "input" else (face.outputs, face.inputs)
-        if end.port and (name := find(end.port, ports)):
+        ports = face.side(side)
+        if name := self.port_name(end, face, side):
             return ports[name]
-        # In `a -> b.GUIDE -> c`, the name is the way in, and b's only output is the way out.
-        passing = end.through and find(end.port or "", others)
-        main = [
-            inner
-            for inner in ports.values()
-            if not inner or any(port.name not in self.steps[port.step].type.optional for port in inner)
-        ]
-        if len(main) == 1 and (passing or not end.port):
-            return main[0]
         if not ports:
             problem = f"{node} has no {side}"
-        elif end.port and not passing:
+        elif end.port and not _passes(end, face):
             problem = f"{node}: {unknown(f'{side} port', end.port, ports)}"
         else:
             problem = f"{node} has several {side}s; write {' or '.join(f'{node}.{name}' for name in ports)}"

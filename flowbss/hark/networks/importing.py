@@ -68,22 +68,29 @@ class Import:
             raise InputError(f"{self._path} needs more arguments after its name:{needs}")
         return named
 
+    def texts(self, graph: Path) -> dict[Path, str]:
+        """The graph's file, if it had this path, and then those of its parts."""
+        folder = parts_folder(graph)
+        written = write(self._flat, folder.name)
+        parts = {folder / name: _text(lines) for name, lines in written.parts.items()}
+        return {graph: _text(written.graph)} | parts
+
     def save(self, graph: Path) -> list[Path]:
         """All the files or none. One that is there is never replaced, though it may be the same already."""
         if graph.suffix.lower() not in (".yaml", ".yml"):
             raise InputError(f"{graph} cannot be the graph; give a file name that ends in .yaml.")
-        folder = re.sub(r"[^\w.-]", "_", graph.stem) + "_parts"
-        written = write(self._flat, folder)
-        files = {graph: written.graph} | {
-            graph.parent / folder / name: each for name, each in written.parts.items()
-        }
-        new = {path: data for path, lines in files.items() if not _holds(path, data := _text(lines).encode())}
+        files = self.texts(graph)
+        new = {path: data for path, text in files.items() if not _holds(path, data := text.encode())}
         if taken := [str(path) for path in new if os.path.lexists(path)]:
             raise InputError(
                 f"Nothing was written, so as not to replace {', '.join(taken)}. Choose another name."
             )
         _create(new)
         return list(files)
+
+
+def parts_folder(graph: Path) -> Path:
+    return graph.with_name(re.sub(r"[^\w.-]", "_", graph.stem) + "_parts")
 
 
 def _translated(path: Path, bypassed: Collection[str]) -> Flat:
