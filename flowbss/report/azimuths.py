@@ -83,7 +83,7 @@ def azimuth_plot(people: Sequence[Person], seconds: float, origin: str) -> Marku
             tag("h2", "Who speaks from where"),
             tag("ul", *legend, id="places"),
             tag("div", *labels, lines, *marks, id="azimuths", class_="lane"),
-            tag("div", id="times", aria_hidden="true"),
+            tag("div", id="times", class_="axis", aria_hidden="true"),
             tag(
                 "p",
                 f"These are the azimuths {origin}. 0° is the array's +x, and 90° is its +y.",

@@ -104,7 +104,7 @@ def page(
         "folder": Path.cwd(),
         "live": " It reads a device or a pipe, so the sound has to come again." * piped,
         "version": __version__,
-        "style": asset("page.css"),
-        "script": asset("page.js"),
+        "style": join(map(asset, ["player.css", "page.css"])),
+        "script": join(map(asset, ["player.js", "page.js"])),
     }
     return Template(asset("page.html")).substitute({name: join([value]) for name, value in fields.items()})

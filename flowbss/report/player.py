@@ -9,7 +9,7 @@ from flowbss.report.activity import STEP, activity, turns_of
 from flowbss.report.azimuths import Person, azimuth_plot
 from flowbss.report.markup import Markup, join, tag
 from flowbss.report.pictures import picture
-from flowbss.report.spectrogram import height
+from flowbss.report.spectrogram import frequency_marks
 from flowbss.report.tracks import Track, Tracks
 
 COLOURS = 6  # that page.css has for sources
@@ -24,10 +24,8 @@ def duration_text(seconds: float) -> str:
 
 
 def _frequency_ticks(top: float) -> Iterator[Markup]:
-    for hertz in (250, 1000, 4000, 16000):
-        if (place := float(height(hertz, top))) < 0.94:
-            label = f"{hertz // 1000} kHz" if hertz >= 1000 else f"{hertz} Hz"
-            yield tag("span", label, class_="hertz", style=f"bottom:{place:.1%}", aria_hidden="true")
+    for label, place in frequency_marks(top).items():
+        yield tag("span", label, class_="hertz", style=f"bottom:{place:.1%}", aria_hidden="true")
 
 
 class Player:

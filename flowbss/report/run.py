@@ -1,32 +1,24 @@
 """The report of one run: refused before it if it cannot be made, and written after it."""
 
 import os
-import secrets
 import shlex
 import sys
 import time
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from flowbss.engine.formats import SourceFormat, TalkerFormat
 from flowbss.engine.scheduler import Scheduler
-from flowbss.engine.stage import Stage
 from flowbss.errors import FlowbssError, InputError
 from flowbss.io.marks import is_ours
-from flowbss.io.numbered_files import Excerpts
-from flowbss.isolation import IsolationFiles
+from flowbss.io.replacing import replace_file
 from flowbss.report import copies
+from flowbss.report.gathering import Gathering, writers
 from flowbss.report.notes import Notes
 from flowbss.report.sightings import displays
-from flowbss.report.tracks import Track, Tracks
 
 NAME = "report.html"
-MOST_EXCERPTS = 24  # HARK begins a file after every pause
 
 
 def require_extra() -> None:
@@ -52,43 +44,19 @@ def _folder(results: Sequence[Path], args: Mapping[str, Any]) -> Path:
     return min((path.parent for path in results), key=lambda folder: len(folder.resolve().parts))
 
 
-def _writers(stages: Sequence[Stage]) -> list[Stage]:
-    """Those that may write sound."""
-    writing = [stage for stage in stages if stage.queues and stage.node.files_written]
-    return [stage for stage in writing if not isinstance(stage.queues[0].format, TalkerFormat | SourceFormat)]
-
-
-def _replace(path: Path, text: str) -> None:
-    draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}.part")
-    try:
-        draft.write_text(text, encoding="utf-8")
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
-
-
 class Report:
     """Make it before the run, which it listens to. Then `write` it, and always `close` it."""
 
     def __init__(self, graph: str, args: Mapping[str, Any], scheduler: Scheduler, notes: Notes) -> None:
         self._graph, self._scheduler, self._notes = graph, scheduler, notes
         stages = [scheduler.stages[step.name] for step in scheduler.steps]
-        written = [path for each in _writers(stages) for path in each.node.files_written]
+        written = [path for each in writers(stages) for path in each.node.files_written]
         self.path = (Path() if displays(stages) and not written else _folder(written, args)) / NAME
         self._folder = Path(os.path.realpath(self.path.parent))
         self._require_free()
         copies.require_free(self._folder, [path for each in stages for path in each.node.files_read])
-        self._closing = ExitStack()
-        scheduler.before_rendering.append(self._listen)
+        self._gathering = Gathering(self._folder, scheduler, notes)
         self._start = time.perf_counter()
-
-    def _listen(self, rendering: list[Stage]) -> None:
-        """Only now are the formats final."""
-        order = [step.name for step in self._scheduler.steps]
-        stages = sorted(rendering, key=lambda stage: order.index(stage.name))
-        self._writers = _writers(stages)
-        self._tracks = Tracks(self._folder, stages, self._writers)
-        self._closing.callback(self._tracks.close)
 
     def _require_free(self) -> None:
         if os.path.lexists(self._folder / NAME) and not is_ours(self._folder / NAME):
@@ -103,59 +71,19 @@ class Report:
         seconds = time.perf_counter() - self._start
         try:
             self._folder.mkdir(parents=True, exist_ok=True)  # a run that found no source has left none
-            self._read_results(results)
+            self._gathering.read(results)
             self._require_free()
             self._publish_copies()
-            text = page(self._graph, self._scheduler, self._tracks, self._notes.kept, command, seconds)
-            _replace(self._folder / NAME, text)
+            text = page(
+                self._graph, self._scheduler, self._gathering.tracks, self._notes.kept, command, seconds
+            )
+            replace_file(self._folder / NAME, text.encode())
         except (OSError, InputError) as error:
             reason = f"{error.strerror}." if isinstance(error, OSError) else error
             raise FlowbssError(f"The results are whole, but {self.path} was not written: {reason}") from None
 
-    def _read_results(self, results: Mapping[str, list[Path]]) -> None:
-        for writer in self._writers:
-            files = results.get(writer.name, [])
-            if isinstance(files, IsolationFiles):
-                self._read_isolation(files, writer)
-            elif isinstance(files, Excerpts):
-                self._read_excerpts(files, writer)
-            else:
-                for path in files:
-                    self._read(path, writer)
-        for track in self._tracks.all:
-            track.end()
-
-    def _read_isolation(self, files: IsolationFiles, writer: Stage) -> None:
-        for source, path in enumerate(files.sources, 1):
-            for track in self._read(path, writer):
-                track.turns = np.reshape([(turn.start, turn.end) for turn in files.turns_of(source)], (-1, 2))
-                if files.azimuth_counts is not None:
-                    rows = [(each.time, each.azimuth) for each in files.directions if each.source == source]
-                    track.azimuths = np.reshape(rows, (-1, 2))
-        for track in self._read(files.noise, writer):
-            track.is_noise, track.detail = True, "what belongs to nobody"
-        for doubt in files.doubts:
-            self._notes.add(doubt, warning=True)
-
-    def _read_excerpts(self, files: Excerpts, writer: Stage) -> None:
-        for path in files[:MOST_EXCERPTS]:
-            self._read(path, writer, files.starts[path])
-        if len(files) > MOST_EXCERPTS:
-            self._notes.add(
-                f"Of the {len(files)} files of {writer.name}, the first {MOST_EXCERPTS} are shown.", False
-            )
-
-    def _read(self, path: Path, writer: Stage, start: int = 0) -> list[Track]:
-        """Gives the tracks that the file adds."""
-        before = len(self._tracks.all)
-        try:
-            self._tracks.read(path.resolve(), writer, start)
-        except InputError as error:
-            self._notes.add(f"A result is not shown, or not in full. {error}", warning=False)
-        return self._tracks.all[before:]
-
     def _publish_copies(self) -> None:
-        tracks = self._tracks
+        tracks = self._gathering.tracks
         named = {
             "mixture" if each is tracks.mixture else f"track_{k}": each for k, each in enumerate(tracks.all)
         }
@@ -169,4 +97,4 @@ class Report:
             named[name].address = address
 
     def close(self) -> None:
-        self._closing.close()
+        self._gathering.close()

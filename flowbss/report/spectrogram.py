@@ -19,6 +19,12 @@ def height(hertz: Array | float, top: float) -> Array:
     return np.log1p(np.divide(hertz, 700)) / np.log1p(top / 700)
 
 
+def frequency_marks(top: float) -> dict[str, float]:
+    """The height of each label."""
+    marks = {"250 Hz": 250, "1 kHz": 1000, "4 kHz": 4000, "16 kHz": 16000}
+    return {label: place for label, hertz in marks.items() if (place := float(height(hertz, top))) < 0.94}
+
+
 def _row_weights(frequencies: Array, top: float) -> Array:
     """(bin, row). A row is the mean of the bins near it, and is empty above the last bin."""
     centres = 700 * np.expm1((np.arange(ROWS) + 0.5) / ROWS * np.log1p(top / 700))

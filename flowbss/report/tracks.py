@@ -39,9 +39,14 @@ class Track:
     azimuths: Array | None = None
     """(row, 2): the times and azimuths of its rows in directions.csv, if the run wrote that."""
     is_noise: bool = False
+    path: Path | None = None
+    start: int = 0
+    """The result that it was read from, and the sample of the recording at which that begins."""
+    peak: float = 0
 
     def hear(self, audio: Audio) -> None:
         self.spectrogram.push(audio[self.channels])
+        self.peak = max(self.peak, float(np.abs(audio[self.channels]).max(initial=0)))
         if self.copy:
             self.copy.write(audio[self.channels])
 
@@ -129,6 +134,7 @@ class Tracks:
                 detail = {1: "", 2: "stereo"}.get(width, f"2 of {width} channels")
                 track = self._add(name + part, detail, reader.rate, channels, copied=not linked)
                 track.address = quote(os.fsencode(name)) if linked else ""
+                track.path, track.start = path, start
             lead = (
                 np.zeros((reader.channels, min(PACKET, rest)), np.float32)
                 for rest in range(start, 0, -PACKET)
