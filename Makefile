@@ -1,10 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint check-install check-lowest check-python docs promises benchmarks
+.PHONY: demo studio test lint check-install check-lowest check-python docs promises bundle benchmarks
 
 demo: .venv/.base
 	$(BIN)/flowbss demo
+
+studio: .venv/.studio
+	mkdir -p studio
+	$(BIN)/flowbss studio studio
 
 test: .venv/.dev
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
@@ -31,6 +35,9 @@ docs: .venv/.base
 promises: .venv/.base
 	$(BIN)/python tests/surface.py
 
+bundle:
+	cd scripts/studio_bundle && npm ci --ignore-scripts && node build.js
+
 benchmarks: .venv/.benchmarks
 
 $(BIN)/python:
@@ -40,6 +47,6 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet -e '.[report]'
 	touch $@
 
-.venv/.dev .venv/.benchmarks: .venv/.%: pyproject.toml | $(BIN)/python
+.venv/.studio .venv/.dev .venv/.benchmarks: .venv/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet -e '.[$*]'
 	touch $@ .venv/.base

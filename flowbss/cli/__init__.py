@@ -27,6 +27,7 @@ from flowbss.cli import (
     run,
     score,
     separate,
+    studio,
 )
 from flowbss.cli.streams import forgiving_streams
 from flowbss.errors import FlowbssError, FlowbssWarning, InputError
@@ -41,6 +42,7 @@ app = typer.Typer(
 for command in (
     demo.demo,
     isolate.isolate,
+    studio.studio,
     separate.separate,
     live.live,
     declip.declip,

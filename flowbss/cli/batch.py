@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from flowbss.cli.extras import require_extra
 from flowbss.cli.options import (
     ArrayOption,
     Channels,
@@ -59,14 +60,14 @@ def batch(
     ] = None,
 ) -> None:
     """Separate many recordings, on every core or on a cluster."""
-    from flowbss.cluster.batch import Batch, require_cluster_extra
+    from flowbss.cluster.batch import Batch
     from flowbss.cluster.recipe import checked_recipe, portable_array
 
     if jobs is not None and scheduler is not None:
         raise InputError(
             "--jobs starts workers here, and --scheduler uses those of a cluster. Give only one."
         )
-    require_cluster_extra()
+    require_extra("cluster", "flowbss batch")
     array_settings, array_args = array_choice(graph, array and portable_array(array))
     chosen = settings(changes) | source_settings(channels, tracks) | array_settings
     recipe = checked_recipe(graph, chosen, stated({"sources": sources}) | array_args)

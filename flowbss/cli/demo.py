@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+from flowbss.cli.extras import require_extra
 from flowbss.cli.running import announce, run_and_report, run_graph
 from flowbss.errors import InputError
 
@@ -15,10 +16,10 @@ def demo(
     """Isolate the people in the embedded conversation, and write a report on it."""
     from flowbss import example
     from flowbss.report.markup import readable
-    from flowbss.report.run import NAME, require_extra
+    from flowbss.report.run import NAME
 
     try:
-        require_extra()
+        require_extra("report", "The report")
         run, advice = run_and_report, f"Open {readable(output / NAME)} in a browser, to see and hear them."
     except InputError as lack:
         run, advice = run_graph, f"Listen to {example.CONVERSATION}, and then to each voice.\n{lack}"

@@ -9,6 +9,7 @@ from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from flowbss.cli.extras import require_extra
 from flowbss.cli.streams import keep_stdout_for_data
 from flowbss.errors import FlowbssError, InputError
 
@@ -96,9 +97,9 @@ def run_and_report(graph: "str | Graph", settings: Mapping[str, Any], args: Mapp
     """As `run_graph`, with the report as the last file."""
     from flowbss.engine.graph import name_of
     from flowbss.report.notes import taking_notes
-    from flowbss.report.run import Report, require_extra
+    from flowbss.report.run import Report
 
-    require_extra()
+    require_extra("report", "The report")
     name = graph if isinstance(graph, str) else name_of(graph)
     with taking_notes() as notes:
         scheduler = _schedule(graph, settings, args)

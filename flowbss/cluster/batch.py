@@ -1,12 +1,9 @@
 """A batch from start to end."""
 
-import shlex
-import sys
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
-from importlib.util import find_spec
 from pathlib import Path
 
 from flowbss.cluster.corpus import find_recordings
@@ -14,7 +11,6 @@ from flowbss.cluster.ledger import Ledger, open_ledger
 from flowbss.cluster.plan import plan
 from flowbss.cluster.recipe import Recipe
 from flowbss.cluster.record import Record
-from flowbss.errors import InputError
 
 
 @dataclass
@@ -30,14 +26,6 @@ class Tally:
         self.files[outcome] += 1
         self.seconds[outcome] = self.seconds.get(outcome, 0) + record.duration
         self.warned += bool(record.warnings)
-
-
-def require_cluster_extra() -> None:
-    if not all(map(find_spec, ("dask", "distributed", "threadpoolctl"))):
-        raise InputError(
-            "flowbss batch needs the extra flowbss[cluster]. "
-            f"Install it with `{shlex.quote(sys.executable)} -m pip install distributed threadpoolctl`."
-        )
 
 
 class Batch:

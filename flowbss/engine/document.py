@@ -22,8 +22,8 @@ MOST_LINKS = 5000
 LONGEST_VALUE = 4096  # characters, as of a path
 MOST_NAMES = 200  # of args, of inputs, and of outputs
 KEYS = ("version", "description", "args", "inputs", "outputs", "nodes", "links")
-_NAME = re.compile(r"\w+(?:-\w+)*")
-_END = re.compile(rf"({_NAME.pattern})(?:\.(\w+))?")
+NAME = re.compile(r"\w+(?:-\w+)*")
+_END = re.compile(rf"({NAME.pattern})(?:\.(\w+))?")
 
 
 class End(NamedTuple):
@@ -88,7 +88,7 @@ def locate(graph: str | Path) -> Path:
     path = Path(graph)
     if isinstance(graph, str) and not is_file(path) and is_file(SHIPPED / graph):
         return SHIPPED / graph
-    if isinstance(graph, str) and _NAME.fullmatch(graph) and not is_file(path):
+    if isinstance(graph, str) and NAME.fullmatch(graph) and not is_file(path):
         raise InputError(unknown("graph", graph, shipped))
     return path
 
@@ -183,7 +183,7 @@ class _Reader:
         for name, entry in entries.items():
             if len(name) > LONGEST_NAME:
                 raise GraphError([Fault(entry.place, f"a name can have {LONGEST_NAME} characters at most")])
-            if not _NAME.fullmatch(name):
+            if not NAME.fullmatch(name):
                 self._fault(entry.place, f"'{brief(name)}' cannot be a name; use letters, digits and _")
         return entries
 

@@ -28,6 +28,11 @@ def plain_text(text: str, name: str) -> str:
     return _QUOTED.sub(_keep_backslashes, text)
 
 
+def of_same_length(text: str) -> str:
+    """It parses as `plain_text` does, with each character in its place, though paths are garbled."""
+    return _QUOTED.sub(lambda quoted: quoted[0].replace("\\", "/"), text.replace("\N{NO-BREAK SPACE}", " "))
+
+
 def read_bytes(path: Path, name: str) -> bytes:
     try:
         with path.open("rb") as file:

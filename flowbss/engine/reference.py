@@ -51,12 +51,12 @@ def _ports(ports: Mapping[str, type[Format]], optional: frozenset[str] = frozens
 
 def parameter_rows(node: type[Node]) -> list[tuple[str, str, str, str]]:
     return [
-        (name, ", ".join(filter(None, [each.type_name, each.range])), _default(each), each.help)
+        (name, ", ".join(filter(None, [each.type_name, each.range])), default_text(each), each.help)
         for name, each in declared(node).items()
     ]
 
 
-def _default(parameter: Parameter) -> str:
+def default_text(parameter: Parameter) -> str:
     if parameter.default is REQUIRED:
         return "required"
     if parameter.default is None:

@@ -42,7 +42,7 @@ class Scheduler:
         order: list[str],
         surveying: Collection[str] = (),
     ) -> None:
-        outlets = {port: Outlet(format) for port, format in formats.items()}
+        outlets = {port: Outlet(str(port), format) for port, format in formats.items()}
         self.stages: dict[str, Stage] = {}
         self.steps = [each.step for each in sorted(steps, key=lambda each: order.index(each.step.name))]
         """What the graph says of each stage, in the order of its file."""

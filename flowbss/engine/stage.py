@@ -27,8 +27,8 @@ def _portion(queue: Queue) -> int:
 class Outlet:
     """An output port. It holds samples to the recording's length, so no node has to know that length."""
 
-    def __init__(self, format: Format) -> None:
-        self.format = format
+    def __init__(self, name: str, format: Format) -> None:
+        self.name, self.format = name, format
         self.queues: list[Queue] = []
         self.position = 0
         self.length: int | None = None

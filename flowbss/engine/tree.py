@@ -16,7 +16,8 @@ from flowbss.engine.graph_text import MOST_BYTES
 MOST_DEPTH = 20
 MOST_ALIASES = 200
 MOST_VALUES = 100_000
-_NULLS = ("", "~", "null", "Null", "NULL")
+LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+NULLS = ("", "~", "null", "Null", "NULL")
 _BEFORE_COMMA, _AFTER_COMMA = re.compile(r"[-+]?[\d.,]{1,200}"), re.compile(r"\d[\w.+-]*")
 
 
@@ -49,7 +50,7 @@ def read_tree(text: str, name: str, faults: list[Fault]) -> tuple[Item, Size]:
     """Duplicate keys are added to `faults`; anything that stops the reading raises GraphError."""
     builder = _Builder(name, faults)
     try:
-        root = builder.document(yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
+        root = builder.document(yaml.parse(text, LOADER))
     except yaml.MarkedYAMLError as error:
         raise GraphError([_syntax_fault(error, text.split("\n"), name)]) from None
     except (yaml.YAMLError, UnicodeError):
@@ -98,7 +99,7 @@ class _Builder:
         if isinstance(event, yaml.ScalarEvent):
             if "\0" in event.value:
                 raise GraphError([Fault(place, "a text cannot hold the character U+0000")])
-            item = Item(None if not event.style and event.value in _NULLS else event.value, place)
+            item = Item(None if not event.style and event.value in NULLS else event.value, place)
         else:
             members = []
             while not isinstance(inner := next(events), yaml.CollectionEndEvent):

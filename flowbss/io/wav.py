@@ -41,6 +41,23 @@ def _chunk(name: bytes, body: bytes) -> bytes:
     return name + struct.pack("<I", len(body)) + body
 
 
+def header(rate: int, channels: int, encoding: Encoding, samples: int, more_chunks: bytes = b"") -> bytes:
+    """Its size does not depend on `samples`: a JUNK chunk keeps room for RF64's 64-bit lengths."""
+    stride, floats = channels * WIDTHS[encoding], encoding == "float32"
+    layout = 3 if floats else 1, channels, rate, rate * stride, stride, 8 * WIDTHS[encoding]
+    chunks = _chunk(b"fmt ", struct.pack("<HHIIHH", *layout) + bytes(2 * floats))
+    chunks += _chunk(b"fact", struct.pack("<I", min(samples, LARGEST_RIFF))) * floats
+    chunks += _chunk(b"LIST", b"INFO" + _chunk(b"ISFT", SOFTWARE.encode() + b"\0")) + more_chunks
+    size = samples * stride
+    total = 48 + len(chunks) + size + size % 2
+    if total < LARGEST_RIFF:
+        start = b"RIFF" + struct.pack("<I", total) + b"WAVE" + _chunk(b"JUNK", bytes(28))
+    else:
+        lengths = _chunk(b"ds64", struct.pack("<QQQI", total, size, samples, 0))
+        start, size = b"RF64\xff\xff\xff\xffWAVE" + lengths, 0xFFFFFFFF
+    return start + chunks + b"data" + struct.pack("<I", size)
+
+
 class WavWriter:
     """With a `start`, in seconds since midnight, the file is a Broadcast Wave file."""
 
@@ -90,16 +107,4 @@ class WavWriter:
         return self.samples * self._channels * self._width
 
     def _header(self) -> bytes:
-        """Always of one size: a JUNK chunk keeps room for RF64's 64-bit lengths."""
-        stride, size, floats = self._channels * self._width, self._data_bytes, self._encoding == "float32"
-        layout = 3 if floats else 1, self._channels, self._rate, self._rate * stride, stride, 8 * self._width
-        chunks = _chunk(b"fmt ", struct.pack("<HHIIHH", *layout) + bytes(2 * floats))
-        chunks += _chunk(b"fact", struct.pack("<I", min(self.samples, LARGEST_RIFF))) * floats
-        chunks += _chunk(b"LIST", b"INFO" + _chunk(b"ISFT", SOFTWARE.encode() + b"\0")) + self._bext
-        total = 48 + len(chunks) + size + size % 2
-        if total < LARGEST_RIFF:
-            start = b"RIFF" + struct.pack("<I", total) + b"WAVE" + _chunk(b"JUNK", bytes(28))
-        else:
-            lengths = _chunk(b"ds64", struct.pack("<QQQI", total, size, self.samples, 0))
-            start, size = b"RF64\xff\xff\xff\xffWAVE" + lengths, 0xFFFFFFFF
-        return start + chunks + b"data" + struct.pack("<I", size)
+        return header(self._rate, self._channels, self._encoding, self.samples, self._bext)

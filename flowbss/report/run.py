@@ -1,11 +1,8 @@
 """The report of one run: refused before it if it cannot be made, and written after it."""
 
 import os
-import shlex
-import sys
 import time
 from collections.abc import Mapping, Sequence
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -19,16 +16,6 @@ from flowbss.report.notes import Notes
 from flowbss.report.sightings import displays
 
 NAME = "report.html"
-
-
-def require_extra() -> None:
-    try:
-        import_module("matplotlib")
-    except ImportError:
-        raise InputError(
-            "The report needs the extra flowbss[report]. "
-            f"Install it with `{shlex.quote(sys.executable)} -m pip install matplotlib`."
-        ) from None
 
 
 def _folder(results: Sequence[Path], args: Mapping[str, Any]) -> Path:

@@ -40,8 +40,7 @@ class Track:
     """(row, 2): the times and azimuths of its rows in directions.csv, if the run wrote that."""
     is_noise: bool = False
     path: Path | None = None
-    start: int = 0
-    """The result that it was read from, and the sample of the recording at which that begins."""
+    """The result that it was read from."""
     peak: float = 0
 
     def hear(self, audio: Audio) -> None:
@@ -134,7 +133,7 @@ class Tracks:
                 detail = {1: "", 2: "stereo"}.get(width, f"2 of {width} channels")
                 track = self._add(name + part, detail, reader.rate, channels, copied=not linked)
                 track.address = quote(os.fsencode(name)) if linked else ""
-                track.path, track.start = path, start
+                track.path = path
             lead = (
                 np.zeros((reader.channels, min(PACKET, rest)), np.float32)
                 for rest in range(start, 0, -PACKET)

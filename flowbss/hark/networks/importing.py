@@ -68,18 +68,11 @@ class Import:
             raise InputError(f"{self._path} needs more arguments after its name:{needs}")
         return named
 
-    def texts(self, graph: Path) -> dict[Path, str]:
-        """The graph's file, if it had this path, and then those of its parts."""
-        folder = parts_folder(graph)
-        written = write(self._flat, folder.name)
-        parts = {folder / name: _text(lines) for name, lines in written.parts.items()}
-        return {graph: _text(written.graph)} | parts
-
     def save(self, graph: Path) -> list[Path]:
         """All the files or none. One that is there is never replaced, though it may be the same already."""
         if graph.suffix.lower() not in (".yaml", ".yml"):
             raise InputError(f"{graph} cannot be the graph; give a file name that ends in .yaml.")
-        files = self.texts(graph)
+        files = _texts(self._flat, graph)
         new = {path: data for path, text in files.items() if not _holds(path, data := text.encode())}
         if taken := [str(path) for path in new if os.path.lexists(path)]:
             raise InputError(
@@ -89,8 +82,18 @@ class Import:
         return list(files)
 
 
-def parts_folder(graph: Path) -> Path:
-    return graph.with_name(re.sub(r"[^\w.-]", "_", graph.stem) + "_parts")
+def translation(network: Path, bypassed: Collection[str], graph: Path) -> tuple[dict[Path, str], list[str]]:
+    """The files that `Import.save` would write, and all that differs. The graph is not checked."""
+    flat = _translated(network, bypassed)
+    return _texts(flat, graph), list(flat.changes)
+
+
+def _texts(flat: Flat, graph: Path) -> dict[Path, str]:
+    """The graph's file, and then those of its parts."""
+    folder = graph.with_name(re.sub(r"[^\w.-]", "_", graph.stem) + "_parts")
+    written = write(flat, folder.name)
+    parts = {folder / name: _text(lines) for name, lines in written.parts.items()}
+    return {graph: _text(written.graph)} | parts
 
 
 def _translated(path: Path, bypassed: Collection[str]) -> Flat:

@@ -1,0 +1,1 @@
+"""The studio: a local server, and the page on which to listen, edit graphs and record."""

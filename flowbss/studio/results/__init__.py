@@ -1,0 +1,1 @@
+"""What a run has left to see and hear."""

@@ -1,0 +1,1 @@
+"""Running graphs for the page, each in a process of its own."""
