@@ -83,7 +83,7 @@ class TalkerSink(SetWriter):
         self._log = TalkerLog(self._talkers, self._files, self.flowbss_recording)
         self._samples = 0
         self._save()
-        if self._streamed and not self._inbox:
+        if self.flowbss_prints:
             inform(f"The output has {self._talkers.channels} channels, one for each person who may speak.")
 
     def process(self, sources: Audio, noise: Audio, talkers: Array, directions: Array | None = None) -> None:

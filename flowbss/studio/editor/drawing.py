@@ -106,7 +106,7 @@ def sheet(wiring: Wiring, prefix: str) -> Sheet:
     args = [
         {
             "name": name,
-            "default": "required" if item.value is None else shown(item.value),
+            "default": "required" if item.value is None else shown(item.value) if item.value else "empty",
             "required": item.value is None,
         }
         for name, item in document.args.items()

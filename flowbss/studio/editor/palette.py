@@ -13,13 +13,14 @@ from flowbss.studio.editor.drafts import SHIPPED_MARK, shipped_files
 
 def _field(name: str, parameter: Parameter) -> dict[str, Any]:
     choices = ("true", "false") if parameter.kind is bool else parameter.choices
+    is_plain = not choices and not hasattr(parameter.kind, "parse")  # any other type is explained by the help
     return {
         "name": name,
         "help": parameter.help,
         "default": reference.default_text(parameter),
         "required": parameter.default is REQUIRED,
         "choices": [*choices, *["null"] * parameter.nullable] if choices else [],
-        "takes": "" if choices else ", ".join(filter(None, [parameter.type_name, parameter.range])),
+        "takes": ", ".join(filter(None, [parameter.type_name, parameter.range])) * is_plain,
     }
 
 

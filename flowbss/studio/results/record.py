@@ -60,6 +60,7 @@ class Isolating(BaseModel):
     sources: int | None = None
     dereverb: bool = False
     array: str = ""
+    channels: str = ""
 
 
 class Result(BaseModel):

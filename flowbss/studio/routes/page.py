@@ -47,7 +47,7 @@ def _facts() -> dict[str, object]:
         "closeUps": [close_ups.SHORTEST, close_ups.LONGEST, close_ups.COLUMNS],
         "streamSeconds": streams.SECONDS,
         "arrays": {
-            name: {"title": title, "positions": array.positions, "blindSpot": array.blind_spot}
+            name: {"title": title, "positions": array.positions}
             for name, (array, title, _) in CATALOGUE.items()
         },
     }

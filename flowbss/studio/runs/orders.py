@@ -74,7 +74,7 @@ def to_isolate(asked: Isolating, after: str = "") -> Order:
     stem = first.parent.name if first.name == "mixture.wav" and first.parent.name else first.stem
     folder = free_folder(Path("isolated", safe_name(stem) or "recording")).as_posix()
     names = [path.name for path in others] if len(others) < 3 else [f"{len(others)} more"]
-    inputs, sources = [*map(_as_word, asked.inputs)], _count(asked.sources)
+    inputs, sources, channels = [*map(_as_word, asked.inputs)], _count(asked.sources), asked.channels.strip()
     args: dict[str, Value] = {"sources": sources, "array": asked.array, "dereverb": "true" * asked.dereverb}
     options: dict[str, Value | bool] = {"-o": folder, "--sources": sources, "--array": asked.array}
     return Order(
@@ -82,7 +82,8 @@ def to_isolate(asked: Isolating, after: str = "") -> Order:
         title=" + ".join([stem if stem != first.stem else first.name, *names]),
         graph="isolate",
         args=_stated({"input": inputs, "output": folder, **args}),
-        command=_command("isolate", inputs, options | {"--dereverb": asked.dereverb}),
+        settings={"AudioSource.CHANNELS": channels} if channels else {},
+        command=_command("isolate", inputs, options | {"--channels": channels, "--dereverb": asked.dereverb}),
         folder=folder,
         again=asked,
         after=after,

@@ -9,7 +9,12 @@ const MARGIN = 28; // pixels
 
 const handleId = (port) => `port ${port}`; // a faulty link may name none
 const portOf = (handle) => handle.slice("port ".length);
-const tint = ({ type }) => ({ SampleFormat: "colour-1", SpectrumFormat: "colour-2", SteeredFormat: "colour-2", TalkerFormat: "colour-3", SourceFormat: "colour-3", DirectionFormat: "colour-4", VoteFormat: "colour-4", Format: "mixture", "": "mixture" })[type] ?? "colour-0";
+const COLOURS = { Sample: 1, Spectrum: 2, Steered: 2, Talker: 3, Source: 3, Direction: 4, Vote: 4 }; // by format
+/** By the first of these ports that takes only one type. */
+function tint(...sockets) {
+  const type = sockets.map((socket) => socket.type.replace("Format", "")).find(Boolean);
+  return type ? `colour-${COLOURS[type] ?? 0}` : "mixture";
+}
 export const percent = (share) => (share < 0.005 ? "<1 %" : `${Math.round(100 * share)} %`);
 
 function Sockets({ box, sockets, side }) {
@@ -39,7 +44,7 @@ function Box({ id, data: { box, share, isPart } }) {
 }
 
 function Wire({ sourceX, sourceY, targetX, targetY, data: { route, faults } }) {
-  const between = route.filter(({ y }) => y > sourceY + 20 && y < targetY - 20);
+  const between = route.filter(({ y }) => y > sourceY && y < targetY);
   const middle = between[between.length >> 1] ?? { x: (sourceX + targetX) / 2, y: (sourceY + targetY) / 2 };
   return html`<${BaseEdge} path=${curve([{ x: sourceX, y: sourceY }, ...between, { x: targetX, y: targetY }])} />
     ${faults.length > 0 && html`<g className="alarm-mark" transform="translate(${middle.x} ${middle.y})"><title>${faults.join("\n")}</title><circle r="8" /><text>!</text></g>`}`;
@@ -84,7 +89,7 @@ export function Canvas({ sheet, selection, onSelect, shareOf, isPart, fits, onOp
     sourceHandle: handleId(start[1]),
     target: end[0],
     targetHandle: handleId(end[1]),
-    className: faults.length ? "faulty" : tint(socket(start[0], "outputs", start[1])),
+    className: faults.length ? "faulty" : tint(socket(start[0], "outputs", start[1]), socket(end[0], "inputs", end[1])),
     selected: selection.wire === id,
     ariaLabel: [`Link ${id}`, ...faults].join(", "),
     data: { faults, route: (!moved.has(start[0]) && !moved.has(end[0]) && first.routes.get(id)) || [] },
@@ -98,6 +103,19 @@ export function Canvas({ sheet, selection, onSelect, shareOf, isPart, fits, onOp
     const top = Math.max(MARGIN, (clientHeight - zoom * height) / 2);
     if (nodes.length) flow.setViewport({ zoom, x: (clientWidth - zoom * width) / 2 - zoom * x, y: top - zoom * y });
   }
+  const refit = useRef();
+  refit.current = showTop;
+  useEffect(() => {
+    const element = frame.current;
+    let width = element.clientWidth;
+    const observer = new ResizeObserver(() => {
+      if (element.clientWidth && Math.abs(element.clientWidth - width) > MARGIN) refit.current();
+      width = element.clientWidth || width; // it is 0 while another view is shown
+    });
+    observer.observe(element);
+    return () => observer.disconnect();
+  }, []);
+
   const selecting = (kind) => (changes) => {
     const chosen = changes.getByType("select").find((change) => change.selected);
     if (chosen) onSelect({ [kind]: chosen.id });

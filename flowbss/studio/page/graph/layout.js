@@ -3,7 +3,8 @@
 import { dagre } from "../libraries/bundle.js";
 
 const LETTER = 7.4; // pixels, of a name; a port's name is smaller
-const PORT_ROW = 15;
+const LEAST_HEIGHT = 46;
+const PORT_ROW = 13;
 
 export const wireId = ({ start, end }) => `${start.join(".")} → ${end.join(".")}`;
 export const isEdgeOfGraph = (name) => name.startsWith("(");
@@ -11,17 +12,21 @@ export const isEdgeOfGraph = (name) => name.startsWith("(");
 export const labelled = (box, sockets) => sockets.length > 1 || (sockets.length > 0 && isEdgeOfGraph(box.name));
 
 export function sizeOf(box) {
-  const row = (sockets) => sockets.length * (0.8 * LETTER * Math.max(4, ...sockets.map((each) => each.name.length)) + 10);
+  const row = (sockets) => sockets.length * (0.9 * LETTER * Math.max(4, ...sockets.map((each) => each.name.length)) + 10);
   const text = LETTER * Math.min(34, Math.max(box.name.length + 6, 0.9 * box.type.length)) + 24;
   return {
     width: Math.round(Math.max(132, text, row(box.inputs), row(box.outputs))),
-    height: (isEdgeOfGraph(box.name) ? 26 : 44) + PORT_ROW * (labelled(box, box.inputs) + labelled(box, box.outputs)),
+    height: (isEdgeOfGraph(box.name) ? 30 : LEAST_HEIGHT) + PORT_ROW * (labelled(box, box.inputs) + labelled(box, box.outputs)),
   };
 }
 
+/** Of dagre's points, those beside other nodes. Each rank that a link passes becomes a straight stretch. */
+const past = (points) =>
+  points.slice(2, -2).flatMap(({ x, y }, k) => (k % 2 ? [] : [{ x, y: y - LEAST_HEIGHT / 2 }, { x, y: y + LEAST_HEIGHT / 2 }]));
+
 /** Gives each node's top left corner, and for each link the points that it passes. */
 export function layOut({ boxes, wires }) {
-  const graph = new dagre.graphlib.Graph({ multigraph: true }).setGraph({ ranksep: 30, nodesep: 28, edgesep: 14 });
+  const graph = new dagre.graphlib.Graph({ multigraph: true }).setGraph({ ranksep: 40, nodesep: 28, edgesep: 8 });
   const key = (name) => `node ${name}`; // dagre keeps them in an object, where "constructor" is taken
   for (const box of Object.values(boxes)) graph.setNode(key(box.name), sizeOf(box));
   for (const wire of wires) graph.setEdge(key(wire.start[0]), key(wire.end[0]), {}, wireId(wire));
@@ -29,7 +34,7 @@ export function layOut({ boxes, wires }) {
   const corner = ({ x, y, width, height }) => ({ x: x - width / 2, y: y - height / 2 });
   return {
     places: new Map(Object.keys(boxes).map((name) => [name, corner(graph.node(key(name)))])),
-    routes: new Map(graph.edges().map((edge) => [edge.name, graph.edge(edge).points.slice(2, -2)])),
+    routes: new Map(graph.edges().map((edge) => [edge.name, past(graph.edge(edge).points)])),
   };
 }
 

@@ -52,7 +52,7 @@ function Passed({ stream, run }) {
     ${stream.kept
       ? html`<${Sound} stream=${stream} run=${run} />`
       : html`<div className="plot rows"><img src=${address(`graphs/streams/${stream.id}/picture`, { run })} alt=${stream.rows} /></div><p className="muted small">${stream.rows}</p>`}
-    <p className="muted small">This is ${clock(stream.start, 0)} to ${clock(stream.start + stream.seconds, 0)} of the run.</p>
+    <p className="muted small">This is ${clock(stream.start, 0)} to ${clock(Math.round(stream.start + stream.seconds), 0)} of the run.</p>
   </div>`;
 }
 

@@ -81,6 +81,7 @@ export function NodePanel({ sheet, box, part, catalogue, fits, edit, onRename, o
       ${part && html`<button type="button" onClick=${onOpen}>Open this part</button>`}
       ${edit && html`<button type="button" onClick=${onRemove} aria-keyshortcuts="Delete">Remove</button>`}
     </div>
+    ${!edit && html`<p className="muted small">This node is within a part. To change it, edit the part's own file.</p>`}
     <fieldset disabled=${!edit}>
       ${box.inputs.length > 0 && html`<h3>Inputs</h3>`}
       ${box.inputs.map((socket) => html`<${Feed} key=${socket.name} ...${{ sheet, box, socket, fits, edit }} />`)}

@@ -4,7 +4,6 @@ import { html, useEffect, useId, useState } from "../libraries/bundle.js";
 import { facts, post } from "../server.js";
 import { Command, Notes, Notice, useAttempt } from "../widgets.js";
 import { percent } from "./canvas.js";
-import { plainName } from "./choosers.js";
 
 const PAUSE = 150; // milliseconds
 
@@ -29,7 +28,7 @@ function SameCommand({ draft, asked }) {
     const pause = setTimeout(() => post("graphs/command", { draft, ...asked }).then(setAnswer, () => setAnswer({})), PAUSE);
     return () => clearTimeout(pause);
   }, [draft, JSON.stringify(asked)]);
-  return command && html`<${Command} words=${command}>${saved ? undefined : `Save the graph first: as it stands, ${plainName(draft.source)} is not this one.`}<//>`;
+  return command && html`<${Command} words=${command}>${saved ? undefined : "Save the graph first, for this command to do the same."}<//>`;
 }
 
 function Shares({ boxes, shareOf, onSelect }) {

@@ -1,6 +1,6 @@
 // An open graph: the canvas or the text, its faults, and the panel for whatever is selected.
 
-import { ReactFlowProvider, html, useMemo } from "../libraries/bundle.js";
+import { ReactFlowProvider, html, useMemo, useRef } from "../libraries/bundle.js";
 import { Notice, counted } from "../widgets.js";
 import { Canvas } from "./canvas.js";
 import { plainName } from "./choosers.js";
@@ -40,6 +40,18 @@ function Trail({ source, prefix, sheet, onGo, onOpenFile }) {
   </nav>`;
 }
 
+/** The lines that have faults are marked beside their numbers. */
+function Text({ draft, faults, onType }) {
+  const gutter = useRef();
+  const faulty = new Set(faults.map(({ place }) => place));
+  const mark = (_, k) => (faulty.has(`${plainName(draft.source)}:${k + 1}`) ? "● " : "") + (k + 1);
+  return html`<div className="yaml">
+    <pre ref=${gutter} aria-hidden="true">${draft.text.split("\n").map(mark).join("\n")}</pre>
+    <textarea aria-label="The graph's YAML" spellCheck="false" wrap="off" value=${draft.text}
+      onChange=${({ target }) => onType(target.value)} onScroll=${({ target }) => (gutter.current.scrollTop = target.scrollTop)} />
+  </div>`;
+}
+
 function FaultList({ faults, onGo }) {
   const go = (where) => onGo({ prefix: where.prefix, selection: where.node ? { node: where.node } : { wire: wireId(where) } });
   return html`<section className="faults ${faults.length ? "some" : ""}" aria-label="Faults">
@@ -73,7 +85,7 @@ export function Workbench({ draft, review, catalogue, place, onGo, showText, can
       ${prefix && !showText && html`<${Trail} source=${draft.source} ...${{ prefix, sheet, onGo, onOpenFile }} />`}
       ${!sheet && html`<${Notice} tone="warning">This text cannot be drawn until its fault is mended.<//>`}
       ${showText || !sheet
-        ? html`<textarea className="yaml" aria-label="The graph's YAML" spellCheck="false" wrap="off" value=${draft.text} onChange=${(event) => onType(event.target.value)} />`
+        ? html`<${Text} draft=${draft} faults=${review.faults} onType=${onType} />`
         : html`<${ReactFlowProvider} key="${canvasKey} ${prefix}">
             <${Canvas} ...${{ sheet, selection, shareOf, fits }} isPart=${(node) => Boolean(partOf(node))} onSelect=${select} onOpen=${open}
               onLink=${ownEdit && ((start, end) => edit({ do: "link", start, end }))} />

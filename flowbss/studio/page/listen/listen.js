@@ -3,6 +3,7 @@
 import { html, useEffect, useRef, useState } from "../libraries/bundle.js";
 import { isRunning, post } from "../server.js";
 import { Notice, Progress, useAttempt } from "../widgets.js";
+import { inPageWords } from "./remarks.js";
 import { Result } from "./result.js";
 import { Start } from "./start.js";
 
@@ -27,7 +28,7 @@ export function Listen({ active, job, id, folder, chosen, setChosen, take, versi
     <div className="status">
       ${trouble}
       ${busy && html`<${Progress} job=${job} doing="Isolating ${job.title}" />`}
-      ${ended === "failed" && html`<${Notice} tone="error" onClose=${() => setDismissed(job.id)}><b>${job.title} was not isolated.</b>${"\n"}${job.error}<//>`}
+      ${ended === "failed" && html`<${Notice} tone="error" onClose=${() => setDismissed(job.id)}><b>${job.title} was not isolated.</b>${"\n"}${inPageWords(job.error)}<//>`}
       ${ended === "cancelled" && html`<${Notice} tone="info" onClose=${() => setDismissed(job.id)}>The run was cancelled. Earlier results are as they were.<//>`}
     </div>
     ${id

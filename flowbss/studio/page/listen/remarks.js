@@ -2,10 +2,18 @@
 
 const PERSON = /\bsource_(\d+)(?:\.wav)?\b/g;
 const COUNT = /use --sources (\d+)/;
+const FIELDS = { sources: "People", channels: "Channels", array: "Array" };
+
+/** The messages are the command line's, and name its flags. */
+export const inPageWords = (text) =>
+  text
+    .replace(COUNT, "set People to $1")
+    .replace(/, as in --(sources|channels|array) /g, ", as in ")
+    .replace(/(^|\. )?--(sources|channels|array)\b/g, (_, start, flag) => `${start === undefined ? "the" : `${start}The`} field ${FIELDS[flag]}`);
 
 const numberOf = (lane) => lane.role === "person" && lane.file.match(/source_(\d+)\.\w+$/)?.[1];
 
-/** For each lane, the remarks on it, and then those on the count. One that names nobody is about the recording. */
+/** For each lane, the remarks on it, and then those on the count. Any other is about the recording. */
 export function remarks(notes, lanes) {
   const onLanes = lanes.map((lane) => (lane.trouble ? [{ text: lane.trouble, warning: true }] : []));
   const onCount = [];
@@ -13,11 +21,9 @@ export function remarks(notes, lanes) {
   const nameOf = (whole, number) => lanes[laneOf(number)]?.name || lanes[laneOf(number)]?.label || whole;
   for (const { text, warning } of notes.toSorted((a, b) => b.warning - a.warning)) {
     const concerned = [...text.matchAll(PERSON)].map((match) => laneOf(match[1])).filter((lane) => lane >= 0);
-    const count = Number(text.match(COUNT)?.[1]) || undefined;
-    const plain = text.replace(COUNT, "set the number of people to $1").replace(PERSON, nameOf);
-    const remark = { text: plain, warning, count };
+    const remark = { text: inPageWords(text).replace(PERSON, nameOf), warning, count: Number(text.match(COUNT)?.[1]) || undefined };
     if (concerned.length) onLanes[concerned[0]].push(remark);
-    else (count ? onCount : onLanes[0]).push(remark);
+    else (text.includes("--sources") ? onCount : onLanes[0]).push(remark);
   }
   return [onLanes, onCount];
 }

@@ -63,13 +63,12 @@ function Loaded({ result, active, busy, isolate, folder }) {
       </div>
     </header>
     ${trouble}
+    <div className="on-count">${onCount.map(shown)}</div>
     <${Timeline} ...${{ result, lanes, desk, active, rename }} remarks=${onLanes.map((each) => each.map(shown))} />
     ${again && html`<section className="card" aria-label="Isolate again">
       <h2>${people ? `Not ${count}? Correct the number` : "Isolate the people in this recording"}</h2>
-      ${onCount.map(shown)}
       <${IsolateForm} initial=${again} files=${folder.files} busy=${busy} label="Isolate again" onSubmit=${(asked) => isolate(asked, id)} />
     </section>`}
-    ${!again && onCount.map(shown)}
     <${Command} words=${result.command} />
   </article>`;
 }

@@ -13,7 +13,7 @@ const when = (time) => new Date(1000 * time).toLocaleString(undefined, { dateSty
 
 /** The choices of `flowbss isolate`, and the button. */
 export function IsolateForm({ initial, files, busy, label, onSubmit }) {
-  const [asked, setAsked] = useState({ sources: null, dereverb: false, array: "", ...initial });
+  const [asked, setAsked] = useState({ sources: null, dereverb: false, array: "", channels: "", ...initial });
   const set = (name) => (value) => setAsked({ ...asked, [name]: value });
   function submit(event) {
     event.preventDefault();
@@ -22,6 +22,9 @@ export function IsolateForm({ initial, files, busy, label, onSubmit }) {
   return html`<form className="row fields" onSubmit=${submit}>
     <${PeopleSelect} value=${asked.sources} onChange=${set("sources")} automatic="Count them" />
     <${ArraySelect} value=${asked.array} onChange=${set("array")} files=${files} />
+    <label className="field channels" title="Those to use, counted from 1, as in 2,3,4,5">Channels
+      <input value=${asked.channels} placeholder="All" onChange=${({ target }) => set("channels")(target.value)} />
+    </label>
     <label className="tick grow">
       <input type="checkbox" checked=${asked.dereverb} onChange=${(event) => set("dereverb")(event.target.checked)} />
       Remove the room's echo

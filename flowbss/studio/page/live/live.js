@@ -69,7 +69,7 @@ export function Live({ job, folder, onIsolate }) {
     </section>
     ${trouble}
     ${job && !running && html`<${Ending} job=${job} onIsolate=${onIsolate} />`}
-    ${job && html`<${Notes} notes=${job.notes} />`}
+    ${job && html`<${Notes} notes=${job.notes.filter((note) => note.warning)} />`}
     <${Meters} key=${running && job.id} job=${running ? job : undefined} array=${choice.array} />
     ${recording && html`<${Command} words=${job.command} />`}
   </div>`;

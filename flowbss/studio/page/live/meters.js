@@ -56,7 +56,8 @@ export function Meters({ job, array }) {
     <div className="card">
       <h2>Who speaks from where</h2>
       <${Compass} voices=${voices} array=${array} />
-      <p className="muted small">${array ? facts.arrays[array]?.blindSpot || "Seen from above. 0° is the array's +x." : "Choose an array to see where people are."}</p>
+      <p className="muted small">${array ? "Seen from above. 0° is the array's +x." : "Choose an array to see where people are."}</p>
+      ${job?.notes.map(({ text, warning }) => !warning && html`<p key=${text} className="muted small">${text}</p>`)}
     </div>
     <div className="card">
       <div className="row">
