@@ -55,14 +55,19 @@ def add_sink(name, channels, positions=None):
     return pactl("load-module", "module-null-sink", *options, *[f"channel_map={positions}"] * bool(positions))
 
 
-@contextmanager
 def playing_tones(sink, channels):
     """Channel k, from 1, has a tone of k times 200 Hz."""
-    second = 0.5 * np.sin(2 * np.pi * 200 / RATE * np.outer(np.arange(RATE), np.arange(1, channels + 1)))
+    second = 0.5 * np.sin(2 * np.pi * 200 / RATE * np.outer(np.arange(1, channels + 1), np.arange(RATE)))
+    return playing(sink, np.tile(second, 60))
+
+
+@contextmanager
+def playing(sink, audio):
+    channels = len(audio)
     words = f"pacat -d {sink} --no-remap --no-remix --format=float32le --rate={RATE} --channels={channels}"
     unplaced = ",".join(f"aux{k}" for k in range(channels))
     with tempfile.TemporaryFile() as file:
-        file.write(np.tile(second.astype("<f4"), (60, 1)).tobytes())
+        file.write(audio.T.astype("<f4").tobytes())
         file.seek(0)
         with subprocess.Popen([*words.split(), f"--channel-map={unplaced}"], stdin=file) as process:
             try:

@@ -9,10 +9,10 @@ from unittest.mock import patch
 import numpy as np
 import pytest
 import soundfile
+from browsers import chromium
 
 from flowbss.cli import main
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 ODD = "<img src=x onerror=alert(1)> \"'&amp; #?%41 $title " + os.fsdecode(b"\xff") * (sys.platform == "linux")
 GRAPH = """
 args: {input: null, output: null, name: null}
@@ -26,13 +26,8 @@ PLAYING = "[...document.querySelectorAll('audio')].map((audio) => !audio.paused)
 
 @pytest.fixture(scope="module")
 def browser():
-    if not CHROMIUM:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs chromium on the PATH")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        flags = ["--disable-background-networking", "--mute-audio"]
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=flags)
+    with chromium() as launched:
+        yield launched
 
 
 @pytest.fixture(scope="module")

@@ -1,6 +1,5 @@
 """The nodes that can be added, and their forms, from their declarations."""
 
-from functools import cache
 from typing import Any
 
 from flowbss.engine import reference
@@ -35,15 +34,12 @@ def _entry(name: str, node: type[Node], category: str) -> dict[str, Any]:
 
 
 def name_in_palette(node: type[Node]) -> str:
-    return _names()[node]
+    types = node_types()
+    if types.get(node.__name__) is node:
+        return node.__name__
+    return next(name for name, each in types.items() if each is node)
 
 
-@cache
-def _names() -> dict[type[Node], str]:
-    return {node: name for name, node in under_one_name(node_types()).items()}
-
-
-@cache
 def palette() -> dict[str, Any]:
     """`fits` has, for each type of port, the types that it can be linked with."""
     types = under_one_name(node_types())

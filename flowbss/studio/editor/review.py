@@ -47,14 +47,7 @@ def _pin(fault: Fault, wiring: Wiring, sheets: dict[str, Sheet]) -> dict[str, An
         wire.faults.append(fault.message)
         where: dict[str, Any] = {"prefix": prefix, "start": wire.start, "end": wire.end}
     else:
-        everywhere = [(prefix, name) for prefix in sheets for name in sheets[prefix].boxes]
-        named = [
-            (prefix, node)
-            for name in names
-            for prefix, node in reversed(nodes or everywhere)  # the innermost first
-            if name.startswith(f"{prefix}{node}.".lower()) and (nodes or name.count(".") > 1)
-        ]
-        if not (found := named or nodes):
+        if not (found := _named(names, nodes, sheets) or nodes):
             return None
         prefix, node = found[0]
         sheets[prefix].boxes[node].faults.append(fault.message)
@@ -64,6 +57,21 @@ def _pin(fault: Fault, wiring: Wiring, sheets: dict[str, Sheet]) -> dict[str, An
         prefix = outer + dot
         sheets[prefix].boxes[part].faults.append(fault.message)
     return where
+
+
+def _named(
+    names: list[str], on_line: list[tuple[str, str]], sheets: dict[str, Sheet]
+) -> list[tuple[str, str]]:
+    """Of the nodes on the fault's line and within them, the innermost first. An arg's line has no node."""
+    within = tuple(f"{prefix}{node}." for prefix, node in on_line) or ""
+    return [
+        (prefix, node)
+        for name in names
+        for prefix in sorted(sheets, key=len, reverse=True)
+        for node in sheets[prefix].boxes
+        if (full := f"{prefix}{node}.").startswith(within) and name.startswith(full.lower())
+        if on_line or name != full.lower()
+    ]
 
 
 def _is_about_a_node(message: str) -> bool:

@@ -6,6 +6,7 @@ from contextlib import asynccontextmanager, suppress
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
+from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from flowbss.errors import FlowbssError, InputError
@@ -29,6 +30,8 @@ async def _lifetime(app: FastAPI) -> AsyncIterator[None]:
 async def _explain(_: Request, error: Exception) -> JSONResponse:
     if isinstance(error, WouldReplace):
         return JSONResponse({"error": readable(error), "stamp": error.stamp}, 409)
+    if isinstance(error, HTTPException):
+        return JSONResponse({"error": f"{error.detail}."}, error.status_code)
     if isinstance(error, RequestValidationError):
         problem = "; ".join(f"{each['loc'][-1]}: {each['msg']}" for each in error.errors()[:3]) + "."
     elif isinstance(error, OSError):
@@ -44,6 +47,13 @@ def application() -> FastAPI:
     app = FastAPI(openapi_url=None, lifespan=_lifetime, redirect_slashes=False)
     for module in (page, files, results, graphs, runs):
         app.include_router(module.router)
-    for kind in (FlowbssError, OSError, UnicodeError, RequestValidationError, ClientDisconnect):
+    for kind in (
+        FlowbssError,
+        HTTPException,
+        OSError,
+        UnicodeError,
+        RequestValidationError,
+        ClientDisconnect,
+    ):
         app.add_exception_handler(kind, _explain)
     return app
