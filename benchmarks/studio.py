@@ -100,7 +100,8 @@ def edit(_: Path) -> None:
 
 def live(_: Path) -> None:
     """Clicks are fed to a virtual microphone as they fall due, so its buffers count too."""
-    words = f"pacat -d room --format=float32le --rate={RATE} --channels=4 --channel-map={PLACES} --latency-msec=20"
+    words = f"pacat -d room --format=float32le --rate={RATE} --channels=4 --latency-msec=20"
+    words += f" --channel-map={PLACES}"
     rng, sent = np.random.default_rng(0), []
     with pytest.MonkeyPatch.context() as patch, running_server(patch):
         add_sink("room", 4, PLACES)

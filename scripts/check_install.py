@@ -1,4 +1,4 @@
-"""Install flowbss as a user would, without extras and away from the checkout, and use it.
+"""Install flowbss as a user would, away from the checkout, and use it: without extras, and then the studio.
 
     python scripts/check_install.py [WHAT]
 
@@ -7,11 +7,14 @@ built from a new sdist, which checks both.
 """
 
 import os
+import re
 import subprocess
 import sys
 import tempfile
+import urllib.request
 import venv
 from pathlib import Path
+from urllib.parse import urljoin
 
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGES = {"flowbss": "flowbss", "graphs": "flowbss_graphs", "nodes": "flowbss_nodes"}
@@ -60,12 +63,29 @@ def check_commands(programs: Path, mixture: Path, folder: Path) -> None:
     )
     demo = run(flowbss, "demo", "-o", "demo", folder=folder)
     run(flowbss, "separate", mixture, "-o", "out", folder=folder)
-    for output in ("demo", "out"):
+    run(flowbss, "isolate", mixture.with_name("conversation.flac"), "-o", "people", folder=folder)
+    for output in ("demo", "out", "people"):
         require((folder / output / "source_2.wav").is_file(), f"{output} has no source_2.wav.")
     report = run(flowbss, "separate", mixture, "-o", "report", "--report", folder=folder, status=2)
     batch = run(flowbss, "batch", mixture, "-o", "batch", folder=folder, status=2)
-    for printed, extra in ((demo, "report"), (report, "report"), (batch, "cluster")):
+    studio = run(flowbss, "studio", "--no-browser", folder=folder, status=2)
+    for printed, extra in ((demo, "report"), (report, "report"), (batch, "cluster"), (studio, "studio")):
         require(f"[{extra}]" in printed, f"This does not say to install the extra '{extra}':\n{printed}")
+
+
+def check_studio(programs: Path, folder: Path) -> None:
+    """It serves its page, and every script and style that the page names."""
+    words = [programs / "flowbss", "studio", "--port", "0", "--no-browser"]
+    fetch = urllib.request.build_opener(urllib.request.ProxyHandler({})).open
+    with subprocess.Popen(words, cwd=folder, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            address = server.stdout.readline().strip()
+            assets = set(re.findall(r'"(/page/[^"]+\?token=[^"]+)"', fetch(address).read().decode()))
+            require(any("bundle.js" in each for each in assets), "The studio's page names no bundle.")
+            for asset in assets:
+                require(fetch(urljoin(address, asset)).read(), f"The studio serves nothing at {asset}.")
+        finally:
+            server.terminate()
 
 
 def main(given: str = "") -> None:
@@ -79,6 +99,9 @@ def main(given: str = "") -> None:
         site = next((folder / "venv" / "lib").glob("python*/site-packages"))
         check_files(site)
         check_commands(programs, site / "flowbss" / "example" / "mixture.flac", folder)
+        location = what if "://" in str(what) else Path(what).as_uri()
+        run(*pip, "install", "--no-compile", f"flowbss[studio] @ {location}", folder=folder)
+        check_studio(programs, folder)
     print(f"{given or 'The wheel'} installs and works.")
 
 

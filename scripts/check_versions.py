@@ -17,7 +17,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-EXTRAS = "report", "cluster"
+EXTRAS = "report", "cluster", "studio"
 TEST_TOOLS = "pytest", "hypothesis", "jsonschema"
 QUICK_TESTS = (  # they lean on Python and the dependencies, and compile few kernels beyond the demo's
     "tests/cli/test_refusals.py",
@@ -26,6 +26,7 @@ QUICK_TESTS = (  # they lean on Python and the dependencies, and compile few ker
     "tests/cluster/test_workers.py",
     "tests/engine",
     "tests/io/test_files.py",
+    "tests/studio/test_guards.py",
     "tests/test_public.py",
     "tests/test_versions.py",
 )
@@ -34,7 +35,8 @@ QUICK_TESTS = (  # they lean on Python and the dependencies, and compile few ker
 def requirements() -> list[str]:
     """All that a user can install."""
     extras = PROJECT["optional-dependencies"]
-    return [*PROJECT["dependencies"], *(each for extra in EXTRAS for each in extras[extra])]
+    more = [each for extra in EXTRAS for each in extras[extra] if not each.startswith("flowbss[")]
+    return [*PROJECT["dependencies"], *more]
 
 
 def lowest_versions(requirements: list[str]) -> list[str]:

@@ -2,9 +2,14 @@
 
 import io
 import json
+import os
 import shlex
 import shutil
+import signal
+import sys
 import zipfile
+from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -123,6 +128,19 @@ def test_failed_and_cancelled_runs_leave_everything_as_it_was(studio, talk, resu
     assert studio.awaited(job)["state"] == "cancelled"
     assert contents(studio.folder) == before
     assert result["id"] in [each["id"] for each in studio.api("results")]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="finds the run's process in /proc")
+def test_a_killed_run_is_told_of_and_leaves_no_drafts(studio, talk):
+    soundfile.write(studio.folder / "doomed.wav", np.tile(talk.mixture, 40).T, RATE)
+    job = studio.api("runs/isolate", {"inputs": ["doomed.wav"]})
+    studio.awaited(job, lambda job: job.get("done"))
+    for status in Path("/proc").glob("[0-9]*/status"):
+        with suppress(OSError):
+            if f"PPid:\t{studio.process.pid}\n" in status.read_text():
+                os.kill(int(status.parent.name), signal.SIGKILL)
+    assert "broke off" in studio.awaited(job)["error"]
+    assert not (studio.folder / job["folder"]).exists()
 
 
 @pytest.fixture(scope="module")

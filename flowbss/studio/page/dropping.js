@@ -44,16 +44,28 @@ export function useDropping(onUploaded) {
     });
   });
 
-  const shown = html`<div className="toasts">
-    ${hovering && html`<div className="veil"><p>Drop recordings, a graph or a HARK network</p></div>`}
-    ${sending && html`<div className="card job">
-      <div className="row">
-        <p className="grow"><b>Uploading ${sending.name}</b></p>
-        <button type="button" onClick=${() => sending.stopper.abort()}>Cancel</button>
-      </div>
-      <progress value=${sending.share} aria-label="Upload" />
-    </div>`}
-    ${trouble}
-  </div>`;
+  const shown = html`
+    <div className="toasts">
+      ${
+        hovering &&
+        html`
+          <div className="veil"><p>Drop recordings, a graph or a HARK network</p></div>
+        `
+      }
+      ${
+        sending &&
+        html`
+          <div className="card job">
+            <div className="row">
+              <p className="grow"><b>Uploading ${sending.name}</b></p>
+              <button type="button" onClick=${() => sending.stopper.abort()}>Cancel</button>
+            </div>
+            <progress value=${sending.share} aria-label="Upload" />
+          </div>
+        `
+      }
+      ${trouble}
+    </div>
+  `;
   return [shown, take];
 }

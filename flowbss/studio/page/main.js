@@ -47,25 +47,64 @@ function Studio() {
   visited[view] = detail ?? "";
   const shared = (name) => ({ active: view === name, job: jobs[VIEWS[name][1]], folder });
   const views = {
-    listen: html`<${Listen} ...${shared("listen")} ...${{ chosen, setChosen, take, version }} id=${visited.listen} />`,
-    graph: html`<${Editor} ...${shared("graph")} dropped=${dropped} onSaved=${changed} />`,
-    live: html`<${Live} ...${shared("live")} onIsolate=${choose} />`,
+    listen: html`
+      <${Listen} ...${shared("listen")} ...${{ chosen, setChosen, take, version }} id=${visited.listen} />
+    `,
+    graph: html`
+      <${Editor} ...${shared("graph")} dropped=${dropped} onSaved=${changed} />
+    `,
+    live: html`
+      <${Live} ...${shared("live")} onIsolate=${choose} />
+    `,
   };
-  return html`<div className="studio">
-    <header className="top">
-      <a className="brand" href="#listen"><img src=${document.querySelector("link[rel=icon]").href} alt="" />flowbss <span>studio</span></a>
-      <nav aria-label="Views">
-        ${Object.entries(VIEWS).map(([name, [label, kind]]) => html`<a key=${name} aria-current=${view === name ? "page" : undefined}
-          href="#${name}${visited[name] && view !== name ? `/${visited[name]}` : ""}">
-          ${label}${isRunning(jobs[kind]) && html`<span className="pulse" title="Running" aria-hidden="true" />`}
-        </a>`)}
-      </nav>
-      <p className="folder muted" title="The studio reads and writes only in this folder"><bdi>${facts.folder}</bdi></p>
-    </header>
-    ${lost && html`<${Notice} tone="error">The studio has stopped. Start flowbss studio again, and open the new address that it prints.<//>`}
-    ${Object.keys(visited).map((name) => html`<main key=${name} className=${name} hidden=${view !== name}>${views[name]}</main>`)}
-    ${dropping}
-  </div>`;
+  return html`
+    <div className="studio">
+      <header className="top">
+        <a className="brand" href="#listen">
+          <img src=${document.querySelector("link[rel=icon]").href} alt="" />
+          flowbss
+          <span>studio</span>
+        </a>
+        <nav aria-label="Views">
+          ${Object.entries(VIEWS).map(
+            ([name, [label, kind]]) => html`
+              <a
+                key=${name}
+                aria-current=${view === name ? "page" : undefined}
+                href="#${name}${visited[name] && view !== name ? `/${visited[name]}` : ""}"
+              >
+                ${label}${
+                  isRunning(jobs[kind]) &&
+                  html`
+                    <span className="pulse" title="Running" aria-hidden="true" />
+                  `
+                }
+              </a>
+            `,
+          )}
+        </nav>
+        <p className="folder muted" title="The studio reads and writes only in this folder">
+          <bdi>${facts.folder}</bdi>
+        </p>
+      </header>
+      ${
+        lost &&
+        html`
+          <${Notice} tone="error">
+            The studio has stopped. Start flowbss studio again, and open the new address that it prints.
+          <//>
+        `
+      }
+      ${Object.keys(visited).map(
+        (name) => html`
+          <main key=${name} className=${name} hidden=${view !== name}>${views[name]}</main>
+        `,
+      )}
+      ${dropping}
+    </div>
+  `;
 }
 
-createRoot(document.getElementById("studio")).render(html`<${Studio} />`);
+createRoot(document.getElementById("studio")).render(html`
+  <${Studio} />
+`);

@@ -6,10 +6,13 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from subprocess import DEVNULL, PIPE
 from typing import Any
 
 from flowbss.errors import InputError
+from flowbss.io.workspace import Workspace
+from flowbss.studio.folder import within
 from flowbss.studio.runs.orders import Kind, Order
 
 PATIENCE = 10  # seconds that a cancelled run has to clean up
@@ -39,6 +42,16 @@ async def input_devices() -> dict[str, Any]:
         with suppress(ProcessLookupError):
             process.kill()
         return {"devices": [], "trouble": "The sound system did not say which devices it has. Look again."}
+
+
+def _remove_drafts(order: Order) -> None:
+    """Those of a killed run. Its folder was new, so no later run would come to tidy it."""
+    if order.kind == "isolate":
+        with suppress(OSError, InputError):
+            workspace = Workspace(within(order.folder), "source")
+            if workspace.enter():
+                workspace.leave()
+            Path(order.folder).rmdir()
 
 
 class _Job:
@@ -116,6 +129,7 @@ class Jobs:
         except OSError as error:
             problem = f"Its process could not be started: {error.strerror}."
         if job.state["state"] == "running":
+            _remove_drafts(order)
             ending = {"state": "failed", "error": f"The run broke off. {problem}"}
             self._change(job, {"state": "cancelled"} if job.state.get("stopping") else ending)
 

@@ -1,7 +1,15 @@
 // The nodes and links of one graph file, on React Flow's canvas.
 
 import { Background, BaseEdge, Controls, Handle, ReactFlow } from "../libraries/bundle.js";
-import { html, useEffect, useMemo, useRef, useState, useReactFlow, useUpdateNodeInternals } from "../libraries/bundle.js";
+import {
+  html,
+  useEffect,
+  useMemo,
+  useRef,
+  useState,
+  useReactFlow,
+  useUpdateNodeInternals,
+} from "../libraries/bundle.js";
 import { curve, freePlace, isEdgeOfGraph, labelled, layOut, sizeOf, wireId } from "./layout.js";
 
 const LEAST_FIRST_ZOOM = 0.8; // a taller graph starts at its top, and is scrolled
@@ -18,36 +26,78 @@ function tint(...sockets) {
 export const percent = (share) => (share < 0.005 ? "<1 %" : `${Math.round(100 * share)} %`);
 
 function Sockets({ box, sockets, side }) {
-  return html`<div className="sockets on-${side}">
-    ${sockets.map((socket) => html`<span key=${socket.name} className="${tint(socket)} ${socket.optional ? "optional" : ""}">
-      <${Handle} id=${handleId(socket.name)} type=${side === "top" ? "target" : "source"} position=${side}
-        isConnectable=${Boolean(socket.type) && !isEdgeOfGraph(box.name)} title="${socket.name}: ${socket.kind}${socket.optional ? ", optional" : ""}" />
-      ${labelled(box, sockets) && socket.name}
-    </span>`)}
-  </div>`;
+  return html`
+    <div className="sockets on-${side}">
+      ${sockets.map(
+        (socket) => html`
+          <span key=${socket.name} className="${tint(socket)} ${socket.optional ? "optional" : ""}">
+            <${Handle}
+              id=${handleId(socket.name)}
+              type=${side === "top" ? "target" : "source"}
+              position=${side}
+              isConnectable=${Boolean(socket.type) && !isEdgeOfGraph(box.name)}
+              title="${socket.name}: ${socket.kind}${socket.optional ? ", optional" : ""}"
+            />
+            ${labelled(box, sockets) && socket.name}
+          </span>
+        `,
+      )}
+    </div>
+  `;
 }
 
 function Box({ id, data: { box, share, isPart } }) {
   const update = useUpdateNodeInternals();
   useEffect(() => update(id), [[...box.inputs, ...box.outputs].map((each) => each.name).join()]);
-  return html`<div className="box ${isPart ? "part" : ""} ${isEdgeOfGraph(id) ? "edge-of-graph" : ""} ${box.faults.length ? "faulty" : ""}" title=${box.faults.join("\n") || undefined}>
-    <${Sockets} box=${box} sockets=${box.inputs} side="top" />
-    <div className="label">
-      <b>${isEdgeOfGraph(id) ? id.slice(1, -1) : id}</b>
-      ${share !== undefined && html`<span className="share">${percent(share)}</span>`}
-      <span className="type">${box.type}</span>
+  return html`
+    <div
+      className="box ${isPart ? "part" : ""} ${isEdgeOfGraph(id) ? "edge-of-graph" : ""} ${box.faults.length ? "faulty" : ""}"
+      title=${box.faults.join("\n") || undefined}
+    >
+      <${Sockets} box=${box} sockets=${box.inputs} side="top" />
+      <div className="label">
+        <b>${isEdgeOfGraph(id) ? id.slice(1, -1) : id}</b>
+        ${
+          share !== undefined &&
+          html`
+            <span className="share">${percent(share)}</span>
+          `
+        }
+        <span className="type">${box.type}</span>
+      </div>
+      <${Sockets} box=${box} sockets=${box.outputs} side="bottom" />
+      ${
+        share !== undefined &&
+        html`
+          <span className="heat" style=${{ opacity: Math.sqrt(share) }} />
+        `
+      }
+      ${
+        box.faults.length > 0 &&
+        html`
+          <span className="badge">${box.faults.length}</span>
+        `
+      }
     </div>
-    <${Sockets} box=${box} sockets=${box.outputs} side="bottom" />
-    ${share !== undefined && html`<span className="heat" style=${{ opacity: Math.sqrt(share) }} />`}
-    ${box.faults.length > 0 && html`<span className="badge">${box.faults.length}</span>`}
-  </div>`;
+  `;
 }
 
 function Wire({ sourceX, sourceY, targetX, targetY, data: { route, faults } }) {
   const between = route.filter(({ y }) => y > sourceY && y < targetY);
   const middle = between[between.length >> 1] ?? { x: (sourceX + targetX) / 2, y: (sourceY + targetY) / 2 };
-  return html`<${BaseEdge} path=${curve([{ x: sourceX, y: sourceY }, ...between, { x: targetX, y: targetY }])} />
-    ${faults.length > 0 && html`<g className="alarm-mark" transform="translate(${middle.x} ${middle.y})"><title>${faults.join("\n")}</title><circle r="8" /><text>!</text></g>`}`;
+  return html`
+    <${BaseEdge} path=${curve([{ x: sourceX, y: sourceY }, ...between, { x: targetX, y: targetY }])} />
+    ${
+      faults.length > 0 &&
+      html`
+        <g className="alarm-mark" transform="translate(${middle.x} ${middle.y})">
+          <title>${faults.join("\n")}</title>
+          <circle r="8" />
+          <text>!</text>
+        </g>
+      `
+    }
+  `;
 }
 
 const NODE_TYPES = { box: Box };
@@ -76,24 +126,39 @@ export function Canvas({ sheet, selection, onSelect, shareOf, isPart, fits, onOp
       const data = { box, share: shareOf(box.name), isPart: isPart(box.name) };
       const ariaLabel = [box.name, box.type, ...box.faults].join(", ");
       const position = moved.get(box.name) ?? places.get(box.name);
-      made.push({ id: box.name, type: "box", position, ...size, measured: size, data, ariaLabel, selected: selection.node === box.name });
+      made.push({
+        id: box.name,
+        type: "box",
+        position,
+        ...size,
+        measured: size,
+        data,
+        ariaLabel,
+        selected: selection.node === box.name,
+      });
     }
     return (shown.current = made);
   }, [sheet, moved, selection, shareOf]);
 
   const socket = (node, side, port) => sheet.boxes[node][side].find((each) => each.name === port);
-  const edges = useMemo(() => [...new Map(sheet.wires.map((wire) => [wireId(wire), wire]))].map(([id, { start, end, faults }]) => ({
-    id,
-    type: "wire",
-    source: start[0],
-    sourceHandle: handleId(start[1]),
-    target: end[0],
-    targetHandle: handleId(end[1]),
-    className: faults.length ? "faulty" : tint(socket(start[0], "outputs", start[1]), socket(end[0], "inputs", end[1])),
-    selected: selection.wire === id,
-    ariaLabel: [`Link ${id}`, ...faults].join(", "),
-    data: { faults, route: (!moved.has(start[0]) && !moved.has(end[0]) && first.routes.get(id)) || [] },
-  })), [sheet, moved, selection]);
+  const edges = useMemo(
+    () =>
+      [...new Map(sheet.wires.map((wire) => [wireId(wire), wire]))].map(([id, { start, end, faults }]) => ({
+        id,
+        type: "wire",
+        source: start[0],
+        sourceHandle: handleId(start[1]),
+        target: end[0],
+        targetHandle: handleId(end[1]),
+        className: faults.length
+          ? "faulty"
+          : tint(socket(start[0], "outputs", start[1]), socket(end[0], "inputs", end[1])),
+        selected: selection.wire === id,
+        ariaLabel: [`Link ${id}`, ...faults].join(", "),
+        data: { faults, route: (!moved.has(start[0]) && !moved.has(end[0]) && first.routes.get(id)) || [] },
+      })),
+    [sheet, moved, selection],
+  );
 
   function showTop() {
     const { x, y, width, height } = flow.getNodesBounds(nodes);
@@ -125,18 +190,40 @@ export function Canvas({ sheet, selection, onSelect, shareOf, isPart, fits, onOp
     const moves = changes.getByType("position").filter((change) => change.position);
     if (moves.length) setMoved((moved) => new Map([...moved, ...moves.map(({ id, position }) => [id, position])]));
   }
-  const endsOf = (link) => [[link.source, portOf(link.sourceHandle)], [link.target, portOf(link.targetHandle)]];
+  const endsOf = (link) => [
+    [link.source, portOf(link.sourceHandle)],
+    [link.target, portOf(link.targetHandle)],
+  ];
   function isValid(link) {
     const [start, end] = endsOf(link);
     return start[0] !== end[0] && fits(socket(start[0], "outputs", start[1]), socket(end[0], "inputs", end[1]));
   }
-  return html`<div className="canvas ${onLink ? "" : "locked"}" ref=${frame}>
-    <${ReactFlow} nodes=${nodes} edges=${edges} nodeTypes=${NODE_TYPES} edgeTypes=${EDGE_TYPES} onInit=${showTop}
-      onNodesChange=${onNodesChange} onEdgesChange=${selecting("wire")} onPaneClick=${() => onSelect({})}
-      onNodeDoubleClick=${(_, node) => onOpen(node.id)} isValidConnection=${isValid} onConnect=${(link) => onLink?.(...endsOf(link))}
-      deleteKeyCode=${null} selectionKeyCode=${null} multiSelectionKeyCode=${null} panActivationKeyCode=${null}
-      panOnScroll zoomOnDoubleClick=${false} minZoom=${0.15} connectionRadius=${28}>
-      <${Background} gap=${20} /><${Controls} showInteractive=${false} />
-    <//>
-  </div>`;
+  return html`
+    <div className="canvas ${onLink ? "" : "locked"}" ref=${frame}>
+      <${ReactFlow}
+        nodes=${nodes}
+        edges=${edges}
+        nodeTypes=${NODE_TYPES}
+        edgeTypes=${EDGE_TYPES}
+        onInit=${showTop}
+        onNodesChange=${onNodesChange}
+        onEdgesChange=${selecting("wire")}
+        onPaneClick=${() => onSelect({})}
+        onNodeDoubleClick=${(_, node) => onOpen(node.id)}
+        isValidConnection=${isValid}
+        onConnect=${(link) => onLink?.(...endsOf(link))}
+        deleteKeyCode=${null}
+        selectionKeyCode=${null}
+        multiSelectionKeyCode=${null}
+        panActivationKeyCode=${null}
+        panOnScroll
+        zoomOnDoubleClick=${false}
+        minZoom=${0.15}
+        connectionRadius=${28}
+      >
+        <${Background} gap=${20} />
+        <${Controls} showInteractive=${false} />
+      <//>
+    </div>
+  `;
 }

@@ -5,7 +5,7 @@ import { post } from "../server.js";
 
 const KEPT = "flowbss.graph"; // in this tab's storage, so that a reload loses no edit
 const MOST_STEPS = 200;
-const TYPING_PAUSE = 60; // milliseconds
+const TYPING_PAUSE = 30; // milliseconds
 
 function kept() {
   try {
@@ -39,7 +39,11 @@ export function useDraft() {
   function remembered(text, topic) {
     const { draft, past, lastTopic } = now.current;
     if (text === draft.text) return {};
-    return { past: topic && topic === lastTopic ? past : [...past.slice(-MOST_STEPS), draft.text], future: [], lastTopic: topic };
+    return {
+      past: topic && topic === lastTopic ? past : [...past.slice(-MOST_STEPS), draft.text],
+      future: [],
+      lastTopic: topic,
+    };
   }
   async function check() {
     const { draft, review } = await post("graphs/check", now.current.draft);
@@ -49,7 +53,13 @@ export function useDraft() {
     inTurn(() => {
       const { draft, [from]: texts, [to]: others } = now.current;
       if (!texts.length) return;
-      change({ draft: { ...draft, text: texts.at(-1) }, [from]: texts.slice(0, -1), [to]: [...others, draft.text], lastTopic: null, notes: [] });
+      change({
+        draft: { ...draft, text: texts.at(-1) },
+        [from]: texts.slice(0, -1),
+        [to]: [...others, draft.text],
+        lastTopic: null,
+        notes: [],
+      });
       return check();
     });
 
@@ -61,7 +71,14 @@ export function useDraft() {
     open: (source, bypass = []) =>
       inTurn(async () => {
         const answer = await post("graphs/open", { source, bypass });
-        change({ ...answer, saved: answer.draft.text, past: [], future: [], lastTopic: null, opening: now.current.opening + 1 });
+        change({
+          ...answer,
+          saved: answer.draft.text,
+          past: [],
+          future: [],
+          lastTopic: null,
+          opening: now.current.opening + 1,
+        });
       }),
     /** Gives the new review. */
     edit: (edit, topic) =>

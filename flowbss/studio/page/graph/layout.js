@@ -12,17 +12,27 @@ export const isEdgeOfGraph = (name) => name.startsWith("(");
 export const labelled = (box, sockets) => sockets.length > 1 || (sockets.length > 0 && isEdgeOfGraph(box.name));
 
 export function sizeOf(box) {
-  const row = (sockets) => sockets.length * (0.9 * LETTER * Math.max(4, ...sockets.map((each) => each.name.length)) + 10);
+  const row = (sockets) =>
+    sockets.length * (0.9 * LETTER * Math.max(4, ...sockets.map((each) => each.name.length)) + 10);
   const text = LETTER * Math.min(34, Math.max(box.name.length + 6, 0.9 * box.type.length)) + 24;
   return {
     width: Math.round(Math.max(132, text, row(box.inputs), row(box.outputs))),
-    height: (isEdgeOfGraph(box.name) ? 30 : LEAST_HEIGHT) + PORT_ROW * (labelled(box, box.inputs) + labelled(box, box.outputs)),
+    height:
+      (isEdgeOfGraph(box.name) ? 30 : LEAST_HEIGHT) +
+      PORT_ROW * (labelled(box, box.inputs) + labelled(box, box.outputs)),
   };
 }
 
 /** Of dagre's points, those beside other nodes. Each rank that a link passes becomes a straight stretch. */
 const past = (points) =>
-  points.slice(2, -2).flatMap(({ x, y }, k) => (k % 2 ? [] : [{ x, y: y - LEAST_HEIGHT / 2 }, { x, y: y + LEAST_HEIGHT / 2 }]));
+  points.slice(2, -2).flatMap(({ x, y }, k) =>
+    k % 2
+      ? []
+      : [
+          { x, y: y - LEAST_HEIGHT / 2 },
+          { x, y: y + LEAST_HEIGHT / 2 },
+        ],
+  );
 
 /** Gives each node's top left corner, and for each link the points that it passes. */
 export function layOut({ boxes, wires }) {
@@ -51,7 +61,10 @@ export function curve(points) {
 /** The first place from `wanted` rightwards at which a node of this size covers none of the others. */
 export function freePlace(wanted, size, nodes) {
   const covers = (x, { position, width, height }) =>
-    x < position.x + width + 16 && position.x < x + size.width + 16 && wanted.y < position.y + height + 16 && position.y < wanted.y + size.height + 16;
+    x < position.x + width + 16 &&
+    position.x < x + size.width + 16 &&
+    wanted.y < position.y + height + 16 &&
+    position.y < wanted.y + size.height + 16;
   let x = wanted.x;
   while (nodes.some((node) => covers(x, node))) x += 20;
   return { x, y: wanted.y };

@@ -24,15 +24,43 @@ export function Listen({ active, job, id, folder, chosen, setChosen, take, versi
   const demo = () => attempt(async () => post("runs/isolate", { inputs: [(await post("demo")).path] }));
   const ended = job && job.id !== dismissed && job.state;
   const busy = isRunning(job);
-  return html`<div className="column">
-    <div className="status">
-      ${trouble}
-      ${busy && html`<${Progress} job=${job} doing="Isolating ${job.title}" />`}
-      ${ended === "failed" && html`<${Notice} tone="error" onClose=${() => setDismissed(job.id)}><b>${job.title} was not isolated.</b>${"\n"}${inPageWords(job.error)}<//>`}
-      ${ended === "cancelled" && html`<${Notice} tone="info" onClose=${() => setDismissed(job.id)}>The run was cancelled. Earlier results are as they were.<//>`}
+  return html`
+    <div className="column">
+      <div className="status">
+        ${trouble}
+        ${
+          busy &&
+          html`
+            <${Progress} job=${job} doing="Isolating ${job.title}" />
+          `
+        }
+        ${
+          ended === "failed" &&
+          html`
+            <${Notice} tone="error" onClose=${() => setDismissed(job.id)}>
+              <b>${job.title} was not isolated.</b>
+              ${"\n"}${inPageWords(job.error)}
+            <//>
+          `
+        }
+        ${
+          ended === "cancelled" &&
+          html`
+            <${Notice} tone="info" onClose=${() => setDismissed(job.id)}>
+              The run was cancelled. Earlier results are as they were.
+            <//>
+          `
+        }
+      </div>
+      ${
+        id
+          ? html`
+              <${Result} key=${id} ...${{ id, active, busy, isolate, folder }} />
+            `
+          : html`
+              <${Start} ...${{ folder, chosen, setChosen, take, version, busy, isolate, demo }} />
+            `
+      }
     </div>
-    ${id
-      ? html`<${Result} key=${id} ...${{ id, active, busy, isolate, folder }} />`
-      : html`<${Start} ...${{ folder, chosen, setChosen, take, version, busy, isolate, demo }} />`}
-  </div>`;
+  `;
 }

@@ -9,7 +9,10 @@ export const inPageWords = (text) =>
   text
     .replace(COUNT, "set People to $1")
     .replace(/, as in --(sources|channels|array) /g, ", as in ")
-    .replace(/(^|\. )?--(sources|channels|array)\b/g, (_, start, flag) => `${start === undefined ? "the" : `${start}The`} field ${FIELDS[flag]}`);
+    .replace(
+      /(^|\. )?--(sources|channels|array)\b/g,
+      (_, start, flag) => `${start === undefined ? "the" : `${start}The`} field ${FIELDS[flag]}`,
+    );
 
 const numberOf = (lane) => lane.role === "person" && lane.file.match(/source_(\d+)\.\w+$/)?.[1];
 
@@ -21,7 +24,11 @@ export function remarks(notes, lanes) {
   const nameOf = (whole, number) => lanes[laneOf(number)]?.name || lanes[laneOf(number)]?.label || whole;
   for (const { text, warning } of notes.toSorted((a, b) => b.warning - a.warning)) {
     const concerned = [...text.matchAll(PERSON)].map((match) => laneOf(match[1])).filter((lane) => lane >= 0);
-    const remark = { text: inPageWords(text).replace(PERSON, nameOf), warning, count: Number(text.match(COUNT)?.[1]) || undefined };
+    const remark = {
+      text: inPageWords(text).replace(PERSON, nameOf),
+      warning,
+      count: Number(text.match(COUNT)?.[1]) || undefined,
+    };
     if (concerned.length) onLanes[concerned[0]].push(remark);
     else (text.includes("--sources") ? onCount : onLanes[0]).push(remark);
   }

@@ -15,7 +15,10 @@ function closeUps(lane, { start, length }, width) {
   if (!lane.sound || seconds / COLUMNS > (0.7 * lane.pictured) / lane.columns) return [];
   if (seconds === LONGEST && length > MOST_IN_VIEW * seconds) return [];
   const first = Math.floor(start / seconds);
-  return Array.from({ length: Math.ceil((start + length) / seconds) - first }, (_, k) => ({ start: (first + k) * seconds, seconds }));
+  return Array.from({ length: Math.ceil((start + length) / seconds) - first }, (_, k) => ({
+    start: (first + k) * seconds,
+    seconds,
+  }));
 }
 
 export function Spectrogram({ path, lane, view }) {
@@ -33,7 +36,10 @@ export function Spectrogram({ path, lane, view }) {
 
   useEffect(() => {
     const element = canvas.current;
-    const pieces = closeUps(lane, view, element.clientWidth || 1).map((piece) => ({ ...piece, source: address(`${path}/close-up`, piece) }));
+    const pieces = closeUps(lane, view, element.clientWidth || 1).map((piece) => ({
+      ...piece,
+      source: address(`${path}/close-up`, piece),
+    }));
     const overview = { start: 0, seconds: lane.pictured, source: address(`${path}/overview`) };
     redraw.current = () => {
       element.width = element.clientWidth * devicePixelRatio;
@@ -50,5 +56,7 @@ export function Spectrogram({ path, lane, view }) {
     const resting = setTimeout(() => pieces.forEach((piece) => image(piece.source)), REST);
     return () => clearTimeout(resting);
   }, [view]);
-  return html`<canvas ref=${canvas} role="img" aria-label="Spectrogram of ${lane.name || lane.label}" />`;
+  return html`
+    <canvas ref=${canvas} role="img" aria-label="Spectrogram of ${lane.name || lane.label}" />
+  `;
 }

@@ -50,20 +50,35 @@ function useGestures(player, root) {
         if (whole) player.roam(shareOf(event, strip) - player.span / 2);
         else if (dragged) player.roam(from - player.span * (shareOf(event, strip) - shareOf(down, strip)));
       };
-      strip.onpointerup = (event) => dragged || player.seek(player.seconds * (player.from + player.span * shareOf(event, strip)));
+      strip.onpointerup = (event) =>
+        dragged || player.seek(player.seconds * (player.from + player.span * shareOf(event, strip)));
       strip.onlostpointercapture = () => (strip.onpointermove = strip.onpointerup = null);
       strip.onpointermove(down);
     };
     root.current.onwheel = (event) => {
       const strip = event.target.closest(".strip");
-      const sideways = event.shiftKey ? event.deltaX + event.deltaY : Math.abs(event.deltaX) > Math.abs(event.deltaY) && event.deltaX;
+      const sideways = event.shiftKey
+        ? event.deltaX + event.deltaY
+        : Math.abs(event.deltaX) > Math.abs(event.deltaY) && event.deltaX;
       if (!strip || !(sideways || event.ctrlKey)) return;
       event.preventDefault();
       if (!event.ctrlKey) return player.roam(player.from + (player.span * sideways) / strip.clientWidth);
-      const span = Math.min(1, Math.max(player.narrowest, player.span * 2 ** Math.max(-1, Math.min(1, event.deltaY / 100))));
+      const span = Math.min(
+        1,
+        Math.max(player.narrowest, player.span * 2 ** Math.max(-1, Math.min(1, event.deltaY / 100))),
+      );
       player.roam(player.from + (player.span - span) * shareOf(event, strip), span);
     };
   }, [player]);
+}
+
+function Keys({ solos }) {
+  const keys = { Space: "play", [`1–${solos}`]: "solo", O: "original", "← →": "seek", "− +": "zoom", Shift: "and Solo adds a lane" };
+  return html`
+    <p className="keys small muted">
+      ${Object.entries(keys).map(([key, meaning]) => html`<span key=${key}><kbd>${key}</kbd> ${meaning}</span>`)}
+    </p>
+  `;
 }
 
 export function Timeline({ result, lanes, desk, remarks, active, rename }) {
@@ -86,33 +101,66 @@ export function Timeline({ result, lanes, desk, remarks, active, rename }) {
   const solos = Object.fromEntries(own.slice(0, 9).map((k, place) => [place + 1, () => desk.toggleSolo(k)]));
   useKeys(active, (event) => isTyping(event) || player?.press(event, { o: desk.toggleOriginal, ...solos }));
 
-  return html`<section ref=${root} className="player" aria-label="Player">
-    <div className="controls">
-      <button className="play primary" type="button" aria-keyshortcuts="Space" />
-      <span className="clock" aria-hidden="true" />
-      <input className="position" type="range" min="0" max=${seconds} step="any" defaultValue="0" aria-label="Position" />
-      <span className="zoom">
-        <button className="zoom-out" type="button" aria-label="Zoom out" aria-keyshortcuts="-">−</button>
-        <button className="zoom-in" type="button" aria-label="Zoom in" aria-keyshortcuts="Plus">+</button>
-      </span>
-    </div>
-    ${failed && html`<p className="notice error" role="alert">This cannot be played. A file may be gone, or the lanes may differ in their sample rates.</p>`}
-    <div className="lanes">
-      ${lanes.map((lane, k) => html`<${Lane} key=${k} number=${k} heard=${heard.includes(k)} remarks=${remarks[k]}
-        ...${{ result, lane, view, desk }} onRename=${(name) => rename(k, name)} />`)}
-      <div className="foot">
-        <div className="axis" aria-hidden="true" />
-        <div className="whole" hidden=${view.length >= seconds} title="The whole recording. Drag to scroll.">
-          ${lanes.map((lane, k) => lane.role === "person" && html`<${Turns} key=${k} turns=${lane.turns} className=${colourOf(lane, k)} view=${{ start: 0, length: seconds }} />`)}
-          <div className="window" />
+  return html`
+    <section ref=${root} className="player" aria-label="Player">
+      <div className="controls">
+        <button className="play primary" type="button" aria-keyshortcuts="Space" />
+        <span className="clock" aria-hidden="true" />
+        <input
+          className="position"
+          type="range"
+          min="0"
+          max=${seconds}
+          step="any"
+          defaultValue="0"
+          aria-label="Position"
+        />
+        <span className="zoom">
+          <button className="zoom-out" type="button" aria-label="Zoom out" aria-keyshortcuts="-">−</button>
+          <button className="zoom-in" type="button" aria-label="Zoom in" aria-keyshortcuts="Plus">+</button>
+        </span>
+      </div>
+      ${
+        failed &&
+        html`
+          <p className="notice error" role="alert">
+            This cannot be played. A file may be gone, or the lanes may differ in their sample rates.
+          </p>
+        `
+      }
+      <div className="lanes">
+        ${lanes.map(
+          (lane, k) => html`
+            <${Lane}
+              key=${k}
+              number=${k}
+              heard=${heard.includes(k)}
+              remarks=${remarks[k]}
+              ...${{ result, lane, view, desk }}
+              onRename=${(name) => rename(k, name)}
+            />
+          `,
+        )}
+        <div className="foot">
+          <div className="axis" aria-hidden="true" />
+          <div className="whole" hidden=${view.length >= seconds} title="The whole recording. Drag to scroll.">
+            ${lanes.map(
+              (lane, k) =>
+                lane.role === "person" &&
+                html`
+                  <${Turns}
+                    key=${k}
+                    turns=${lane.turns}
+                    className=${colourOf(lane, k)}
+                    view=${{ start: 0, length: seconds }}
+                  />
+                `,
+            )}
+            <div className="window" />
+          </div>
         </div>
       </div>
-    </div>
-    <p className="keys legend muted">
-      <span>
-        <span><kbd>Space</kbd> play</span> <span><kbd>1</kbd>–<kbd>${Math.min(9, own.length)}</kbd> solo</span> <span><kbd>O</kbd> original</span>${" "}
-        <span><kbd>←</kbd> <kbd>→</kbd> seek</span> <span><kbd>−</kbd> <kbd>+</kbd> zoom</span> <span><kbd>Shift</kbd> and Solo adds a lane</span>
-      </span>
-    </p>
-  </section>`;
+      <${Keys} solos=${Math.min(9, own.length)} />
+    </section>
+  `;
 }

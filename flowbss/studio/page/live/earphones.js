@@ -15,7 +15,10 @@ function speaker(rate) {
     if (next < context.currentTime * rate) next = Math.round((context.currentTime + CUSHION) * rate);
     if (!samples.length || next / rate > context.currentTime + MOST_AHEAD) return;
     const buffer = context.createBuffer(1, samples.length, rate);
-    buffer.copyToChannel(Float32Array.from(samples, (each) => each / 32768), 0);
+    buffer.copyToChannel(
+      Float32Array.from(samples, (each) => each / 32768),
+      0,
+    );
     const source = new AudioBufferSourceNode(context, { buffer });
     source.connect(context.destination);
     source.start(next / rate);
@@ -28,13 +31,16 @@ function speaker(rate) {
 export function useEarphones() {
   const [{ row, output }, set] = useState({});
   const [rate, setRate] = useState();
-  useReadings((reading) => {
-    setRate(reading.rate);
-    if (output && reading.heard === row) {
-      output.play(reading.sound);
-      output.started = true;
-    } else if (output?.started) set({}); // another page has chosen otherwise
-  }, [output]);
+  useReadings(
+    (reading) => {
+      setRate(reading.rate);
+      if (output && reading.heard === row) {
+        output.play(reading.sound);
+        output.started = true;
+      } else if (output?.started) set({}); // another page has chosen otherwise
+    },
+    [output],
+  );
   useEffect(() => () => void output?.close(), [output]);
 
   function toggle(wanted) {
