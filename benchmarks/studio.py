@@ -25,6 +25,10 @@ PLACES = "front-left,front-right,rear-left,rear-right"
 
 # Each gives the milliseconds until the frame after the one in which the page has changed.
 PAINTED = "await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));"
+READY = f"""async () => {{
+  while (!document.querySelector(".welcome button")) await new Promise((done) => setTimeout(done, 5));
+  {PAINTED}
+}}"""
 EDIT = f"""async ([field, text]) => {{
   const faults = document.querySelector(".faults"), before = faults.textContent, start = performance.now();
   field.focus();
@@ -84,7 +88,7 @@ def start(_: Path) -> None:
             with running_studio(harness.scratch(), subprocess.DEVNULL) as studio:
                 announced = time.perf_counter()
                 page.goto(studio.address, wait_until="commit")
-                page.wait_for_function("document.querySelector('.welcome button')", polling=10)
+                page.evaluate(READY)
                 times.append(1000 * (time.perf_counter() - announced))
             page.close()
     _row("From the printed address to a page with its buttons", times)

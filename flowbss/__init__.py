@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from flowbss.shortcut import isolate, separate
     from flowbss.stream import Stream
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "FlowbssError",
     "FlowbssWarning",

@@ -11,6 +11,11 @@ Spectra = Array  # complex64 (channel, bin, frame); fastest when the bins are ad
 Matrices = Array  # complex64 (row, column, bin): one small matrix for each bin
 
 
+def has_sound(values: Array) -> bool:
+    """`values.any()`, which looks at them all. A glance at every so many along the last axis mostly tells."""
+    return bool(values[..., ::61].any() or values.any())
+
+
 def runs(flags: Array, shortest: float = 1) -> Array:
     """The start and stop of each run of at least so many true values: (run, 2)."""
     found = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)

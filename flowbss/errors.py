@@ -9,6 +9,9 @@ from contextvars import ContextVar
 
 PACKAGES = ("flowbss", "flowbss_nodes")
 
+COMPILING = logging.getLogger("flowbss_compiling")
+"""Says why a first run is slow. That is no note on the recording, so the logger `flowbss` does not get it."""
+
 _said: ContextVar[set[str]] = ContextVar("said")
 
 

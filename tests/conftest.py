@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 
 from flowbss.cli import main
 from flowbss.engine.registry import node_types
+from flowbss.errors import COMPILING
 
 settings.register_profile(
     "quick",
@@ -81,6 +82,7 @@ def command(monkeypatch, capsys, tmp_path):
     """Runs the command line in a scratch folder, and gives (status, stdout, stderr)."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("signal.signal", lambda *_: None)
+    monkeypatch.setattr(COMPILING, "disabled", True)  # or what is printed would depend on the tests before
 
     def run(*words):
         monkeypatch.setattr(sys, "argv", ["flowbss", *map(str, words)])

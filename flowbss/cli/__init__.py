@@ -30,33 +30,32 @@ from flowbss.cli import (
     studio,
 )
 from flowbss.cli.streams import forgiving_streams
-from flowbss.errors import FlowbssError, FlowbssWarning, InputError
+from flowbss.errors import COMPILING, FlowbssError, FlowbssWarning, InputError
 
 app = typer.Typer(
-    add_completion=False,
     no_args_is_help=True,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (
-    demo.demo,
-    isolate.isolate,
-    studio.studio,
-    separate.separate,
-    live.live,
-    declip.declip,
-    batch.batch,
-    score.score,
-    run.run,
-    check.check,
-    nodes.nodes,
-    graphs.graphs,
-    devices.devices,
-    arrays.arrays,
+for name, command, summary in (  # the everyday ones first
+    ("isolate", isolate.isolate, "Give each person in a conversation a file."),
+    ("studio", studio.studio, "Listen, edit graphs and record, in a browser."),
+    ("demo", demo.demo, "Isolate the people in the embedded example."),
+    ("live", live.live, "Separate a microphone as people speak."),
+    ("separate", separate.separate, "Split a recording into a known number of sources."),
+    ("batch", batch.batch, "Separate or isolate many recordings."),
+    ("declip", declip.declip, "Repair a clipped recording."),
+    ("score", score.score, "Measure separated sources against the true ones."),
+    ("devices", devices.devices, "List the sound devices."),
+    ("arrays", arrays.arrays, "List the known microphone arrays, or show one."),
+    ("run", run.run, "Run a graph, or a HARK network."),
+    ("check", check.check, "Report every fault in a graph or a HARK network."),
+    ("import", import_network.import_network, "Turn a HARK network into a graph to edit."),
+    ("graphs", graphs.graphs, "List the shipped graphs, print one, or draw one."),
+    ("nodes", nodes.nodes, "List the node types, or describe one."),
 ):
-    app.command()(command)
-app.command("import")(import_network.import_network)
+    app.command(name, short_help=summary)(command)
 
 
 class _Notes(logging.Handler):
@@ -88,8 +87,9 @@ def main() -> None:
     gc.set_threshold(20_000)
     atexit.register(gc.freeze)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # to clean up as after Ctrl-C
-    logging.getLogger("flowbss").addHandler(_NOTES)
-    logging.getLogger("flowbss").setLevel(logging.INFO)
+    for logger in (logging.getLogger("flowbss"), COMPILING):
+        logger.addHandler(_NOTES)
+        logger.setLevel(logging.INFO)
     with warnings.catch_warnings():
         warnings.simplefilter("default", FlowbssWarning)
         warnings.showwarning = lambda message, *_, **__: print(f"Warning: {message}", file=sys.stderr)

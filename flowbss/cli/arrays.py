@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from flowbss.cli.completion import array_names
 from flowbss.cli.tables import print_columns, print_table
 
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ def arrays(
         typer.Argument(
             metavar="NAME|FILE",
             help="An array's name, a YAML file, a .cfg file of ODAS, or a .zip archive of HARK.",
+            autocompletion=array_names,
         ),
     ] = None,
 ) -> None:

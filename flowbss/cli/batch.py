@@ -10,12 +10,14 @@ from flowbss.cli.extras import require_extra
 from flowbss.cli.options import (
     ArrayOption,
     Channels,
+    Dereverb,
     GraphOption,
+    NoDeclip,
     Settings,
     Tracks,
     array_choice,
+    input_settings,
     settings,
-    source_settings,
     stated,
 )
 from flowbss.cli.tables import print_columns
@@ -44,9 +46,11 @@ def batch(
         ),
     ] = None,
     graph: GraphOption = "separate",
+    dereverb: Dereverb = False,
     array: ArrayOption = None,
     channels: Channels = None,
     tracks: Tracks = None,
+    no_declip: NoDeclip = False,
     changes: Settings = None,
     jobs: Annotated[
         int | None,
@@ -59,7 +63,7 @@ def batch(
         typer.Option(metavar="ADDRESS", help="Use a running dask cluster that shares these files."),
     ] = None,
 ) -> None:
-    """Separate many recordings, on every core or on a cluster."""
+    """Separate many recordings, on every core or on a cluster. For conversations, add --graph isolate."""
     from flowbss.cluster.batch import Batch
     from flowbss.cluster.recipe import checked_recipe, portable_array
 
@@ -69,8 +73,10 @@ def batch(
         )
     require_extra("cluster", "flowbss batch")
     array_settings, array_args = array_choice(graph, array and portable_array(array))
-    chosen = settings(changes) | source_settings(channels, tracks) | array_settings
-    recipe = checked_recipe(graph, chosen, stated({"sources": sources}) | array_args)
+    chosen = settings(changes) | input_settings(graph, channels, tracks, no_declip) | array_settings
+    recipe = checked_recipe(
+        graph, chosen, stated({"sources": sources, "dereverb": dereverb or None}) | array_args
+    )
     work = Batch(inputs, output, recipe, jobs if scheduler is None else scheduler)
     try:
         with _display(work.tally) as tell:

@@ -2,13 +2,16 @@ from typing import Annotated
 
 import typer
 
+from flowbss.cli.completion import graph_names
 from flowbss.cli.options import GRAPH_HELP
 from flowbss.cli.tables import print_table
 from flowbss.errors import InputError
 
 
 def graphs(
-    name: Annotated[str | None, typer.Argument(metavar="NAME", help=GRAPH_HELP)] = None,
+    name: Annotated[
+        str | None, typer.Argument(metavar="NAME", help=GRAPH_HELP, autocompletion=graph_names)
+    ] = None,
     svg: Annotated[bool, typer.Option("--svg", help="Print its diagram, as SVG.")] = False,
 ) -> None:
     """List the shipped graphs, print one to edit, or draw one."""

@@ -3,10 +3,12 @@ from typing import Annotated
 
 import typer
 
+from flowbss.cli.completion import graph_names
 from flowbss.cli.options import (
     GRAPH_HELP,
     ArrayOption,
     Channels,
+    Dereverb,
     Inputs,
     NoDeclip,
     Settings,
@@ -35,9 +37,7 @@ def isolate(
     sources: Annotated[
         int | None, typer.Option(metavar="N", help="How many people there are.  [default: counted]")
     ] = None,
-    dereverb: Annotated[
-        bool, typer.Option("--dereverb", help="Leave the room's late echo out of the people's files.")
-    ] = False,
+    dereverb: Dereverb = False,
     array: ArrayOption = None,
     turns: Annotated[
         Path | None,
@@ -49,7 +49,11 @@ def isolate(
     ] = None,
     graph: Annotated[
         str | None,
-        typer.Option(metavar="NAME|FILE", help=f"{GRAPH_HELP}  [default: isolate; gss with --turns]"),
+        typer.Option(
+            metavar="NAME|FILE",
+            help=f"{GRAPH_HELP}  [default: isolate; gss with --turns]",
+            autocompletion=graph_names,
+        ),
     ] = None,
     channels: Channels = None,
     tracks: Tracks = None,

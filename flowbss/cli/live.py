@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from flowbss.cli.completion import graph_names
 from flowbss.cli.options import GRAPH_HELP, ArrayOption, Settings, array_choice, settings, stated
 from flowbss.cli.running import announce, run_graph
 from flowbss.errors import InputError
@@ -62,7 +63,11 @@ def live(
     ] = "pcm16",
     graph: Annotated[
         str | None,
-        typer.Option(metavar="NAME|FILE", help=f"{GRAPH_HELP}  [default: live; track with --array]"),
+        typer.Option(
+            metavar="NAME|FILE",
+            help=f"{GRAPH_HELP}  [default: live; track with --array]",
+            autocompletion=graph_names,
+        ),
     ] = None,
     changes: Settings = None,
 ) -> None:

@@ -2,12 +2,15 @@ from typing import Annotated
 
 import typer
 
+from flowbss.cli.completion import node_names
 from flowbss.cli.tables import print_table
 from flowbss.errors import InputError
 
 
 def nodes(
-    name: Annotated[str | None, typer.Argument(metavar="TYPE", help="The node to describe.")] = None,
+    name: Annotated[
+        str | None, typer.Argument(metavar="TYPE", help="The node to describe.", autocompletion=node_names)
+    ] = None,
     schema: Annotated[
         bool, typer.Option("--schema", help="Print a JSON Schema of graph files, for an editor.")
     ] = False,

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from flowbss.cli.completion import array_names, graph_names
 from flowbss.errors import InputError, warn
 
 GRAPH_HELP = "A shipped graph's name (see flowbss graphs), or a graph file."
@@ -14,10 +15,15 @@ Inputs = Annotated[
     typer.Argument(metavar="INPUT", readable=False, help="A multichannel file, or one for each microphone."),
 ]
 NoDeclip = Annotated[bool, typer.Option("--no-declip", help="Leave clipped samples as they are.")]
+Dereverb = Annotated[
+    bool, typer.Option("--dereverb", help="Leave the room's late echo out of the people's files.")
+]
 GraphOrNetwork = Annotated[
     str,
     typer.Argument(
-        metavar="GRAPH", help="A shipped graph's name (see flowbss graphs), a graph file, or a HARK network."
+        metavar="GRAPH",
+        help="A shipped graph's name (see flowbss graphs), a graph file, or a HARK network.",
+        autocompletion=graph_names,
     ),
 ]
 Bypass = Annotated[
@@ -27,7 +33,7 @@ Bypass = Annotated[
         help="In a HARK network, lead the stream past a node or type that flowbss lacks; can be repeated.",
     ),
 ]
-GraphOption = Annotated[str, typer.Option(metavar="NAME|FILE", help=GRAPH_HELP)]
+GraphOption = Annotated[str, typer.Option(metavar="NAME|FILE", help=GRAPH_HELP, autocompletion=graph_names)]
 Sources = Annotated[int | None, typer.Option(metavar="N", help="How many sources to find.  [default: 2]")]
 Channels = Annotated[str | None, typer.Option(metavar="1,2", help="Use only these channels, counted from 1.")]
 Tracks = Annotated[
@@ -37,7 +43,9 @@ Tracks = Annotated[
 ArrayOption = Annotated[
     str | None,
     typer.Option(
-        metavar="NAME|FILE", help="The microphone array (see flowbss arrays), to tell where people are."
+        metavar="NAME|FILE",
+        help="The microphone array (see flowbss arrays), to tell where people are.",
+        autocompletion=array_names,
     ),
 ]
 WithReport = Annotated[
@@ -77,10 +85,6 @@ def stated(values: Mapping[str, object]) -> dict[str, object]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def source_settings(channels: str | None, tracks: str | None) -> dict[str, object]:
-    return stated({"AudioSource.CHANNELS": channels, "AudioSource.TRACKS": tracks})
-
-
 def array_choice(graph: str, array: str | None) -> tuple[dict[str, object], dict[str, object]]:
     """The settings and the args that --array gives this graph."""
     if array is None:
@@ -107,7 +111,7 @@ def input_settings(
     """What --channels, --tracks and --no-declip change in this graph."""
     from flowbss.engine.graph import read_graph, types_in
 
-    chosen = source_settings(channels, tracks)
+    chosen = stated({"AudioSource.CHANNELS": channels, "AudioSource.TRACKS": tracks})
     if no_declip and any(kind.__name__ == "Declipper" for kind in types_in(read_graph(graph))):
         chosen["Declipper.ENABLED"] = False
     elif no_declip:

@@ -49,7 +49,9 @@ class Batch:
                 self.tally.add(record.status, record)
                 tell(record)
 
-            planned = plan(recordings, self._inputs, ledger, self._recipe.digest())
+            planned = plan(
+                recordings, self._inputs, ledger, self._recipe.digest(), self._recipe.digest_in_0_1()
+            )
             self.tally.total = sum(map(len, planned))
             for record in planned.finished:
                 self.tally.add("skipped", record)

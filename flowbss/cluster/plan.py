@@ -10,7 +10,7 @@ from flowbss.cluster.corpus import Recording, stamp
 from flowbss.cluster.folders import assign_folders, wanted_folder
 from flowbss.cluster.ledger import LEDGER, STATE, Ledger
 from flowbss.cluster.record import Record
-from flowbss.errors import InputError, warn
+from flowbss.errors import InputError, inform, warn
 
 
 class Plan(NamedTuple):
@@ -19,7 +19,14 @@ class Plan(NamedTuple):
     unreadable: list[Record]
 
 
-def plan(recordings: Sequence[Recording], inputs: Sequence[Path], ledger: Ledger, graph_digest: str) -> Plan:
+def plan(
+    recordings: Sequence[Recording],
+    inputs: Sequence[Path],
+    ledger: Ledger,
+    graph_digest: str,
+    older_digest: str = "",
+) -> Plan:
+    """Results with the `older_digest` are of the same command in an earlier version, and are kept too."""
     output = ledger.output
     # A shell pattern may take in the results of the last run.
     results = {output / name for record in ledger.records.values() for name in record.results}
@@ -40,15 +47,20 @@ def plan(recordings: Sequence[Recording], inputs: Sequence[Path], ledger: Ledger
         except InputError as error:
             found.unreadable.append(record.failed(error))
             continue
-        if (last := ledger.records.get(record.folder)) and _still_holds(last, record, output):
+        if (last := ledger.records.get(record.folder)) and _still_holds(last, record, output, older_digest):
             found.finished.append(last)
         else:
             found.waiting.append(record)
+    if older := sum(record.graph_digest != graph_digest for record in found.finished):
+        inform(
+            f"An earlier flowbss has done {older} of the recordings. Delete their folders to redo them."
+        )
     return found
 
 
-def _still_holds(last: Record, new: Record, output: Path) -> bool:
-    if (last.status, last.input_digest, last.graph_digest) != ("done", new.input_digest, new.graph_digest):
+def _still_holds(last: Record, new: Record, output: Path, older_digest: str) -> bool:
+    same_graph = last.graph_digest in (new.graph_digest, older_digest or new.graph_digest)
+    if not same_graph or (last.status, last.input_digest) != ("done", new.input_digest):
         return False
     try:
         return sum((output / name).stat().st_size for name in last.results) == last.bytes

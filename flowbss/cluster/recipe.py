@@ -3,7 +3,7 @@
 import hashlib
 import os
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -38,14 +38,21 @@ class Recipe:
 
     def digest(self) -> str:
         """Of all that decides the results: the version, settings, graph files, packs' code and arrays."""
-        digest = hashlib.sha256(ascii([__version__, sorted(self.settings.items()), self.args]).encode())
-        paths = [locate(self.graph)]
+        return self._digest(__version__, lambda path: path)
+
+    def digest_in_0_1(self) -> str:
+        """What version 0.1 gave for the same command, so that a batch which it began is not done again."""
+        return self._digest("0.1.0", _as_in_0_1)
+
+    def _digest(self, version: str, as_then: Callable[[Path], Path]) -> str:
+        digest = hashlib.sha256(ascii([version, sorted(self.settings.items()), self.args]).encode())
+        paths = [as_then(locate(self.graph))]
         for path in paths:
             document = read_document(path)
             digest.update(path.read_bytes())
             for kind in (entry.type or "" for entry in document.nodes.values()):
                 if kind.lower().endswith((".yaml", ".yml")):
-                    part = included(kind, document)
+                    part = as_then(included(kind, document))
                     paths += [] if any(map(part.samefile, paths)) else [part]
         for node in types_in(read_graph(self.graph)):
             digest.update(_code(node))
@@ -59,6 +66,12 @@ class Recipe:
             return self.digest() == digest
         except (InputError, OSError):
             return False
+
+
+def _as_in_0_1(graph: Path) -> Path:
+    """graphs_0_1 has the shipped graphs that have changed since, byte for byte."""
+    earlier = Path(__file__).with_name("graphs_0_1") / graph.name
+    return earlier if graph.is_relative_to(SHIPPED) and earlier.exists() else graph
 
 
 def _code(node: type[Node]) -> bytes:

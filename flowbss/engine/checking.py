@@ -29,9 +29,11 @@ class Checked:
     sound: bool
     """False if a default stands in for a value that is wrong or not yet known."""
     values: dict[str, Any]
+    bypassed: bool = False
 
     def renew(self) -> None:
         """Put a fresh instance in the node's place."""
+        self.bypassed = self.bypassed or self.node.flowbss_changed_nothing
         self.node = self.step.type(**self.values)
 
 

@@ -70,8 +70,14 @@ class Node:
     flowbss_working_bytes: float = 0
     """The memory that it keeps, and what one call takes on top. Set them in `negotiate` if they are large."""
 
+    flowbss_changed_nothing = False
+    """True after a pass in which its one output was exactly its one input. Later passes then go past it."""
+
     flowbss_window: float = 0
     """The seconds of its inputs that it keeps and solves at once. The engine counts their memory."""
+
+    flowbss_in_background: ClassVar[bool] = False
+    """Whether `process` may run on another thread, a window behind. It must then warn of nothing."""
 
     def __init_subclass__(cls, **options: Any) -> None:
         """A faulty declaration is refused where it is written, and not in the middle of some graph."""

@@ -1,21 +1,24 @@
 """Streaming packets through a checked graph.
 
 One thread sweeps the stages in order after each packet from a source. A packet may hold one frame or
-thousands, which is the whole difference between a microphone and a file.
+thousands, which is the whole difference between a microphone and a file. In a long file, the slowest nodes
+work in the background meanwhile.
 """
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from fractions import Fraction
+from threading import Semaphore
 from typing import Any, cast
 
 from flowbss.engine.checking import Checked
 from flowbss.engine.footprint import require_memory
 from flowbss.engine.formats import Format
 from flowbss.engine.node import Source, Survey
-from flowbss.engine.stage import Outlet, Stage, SurveyStage
+from flowbss.engine.stage import BypassStage, Outlet, Stage, SurveyStage
 from flowbss.engine.wiring import Port
 from flowbss.errors import FlowbssError
+from flowbss.threads import thread_count
 
 PACKET = 1 << 16  # samples: enough to hide Python's cost, few enough to stay in the cache
 
@@ -51,6 +54,7 @@ class Scheduler:
         """Each is given the stages of the pass that makes the results, before `run` opens them."""
         self.before_surveys: list[Callable[[list[Stage]], None]] = []
         """The same, for each pass before that one."""
+        slots = Semaphore(threads) if (threads := thread_count()) > 1 else None
         for each in steps:
             step = each.step
             feeders = {
@@ -64,9 +68,9 @@ class Scheduler:
                 if (port := Port(step.name, *key)) in outlets
             ]
             self.stages[step.name] = (
-                SurveyStage(step.name, each.node, [], feeders)
+                SurveyStage(step.name, each.node, [], feeders, slots)
                 if step.name in surveying
-                else Stage(step.name, each.node, own, feeders)
+                else (BypassStage if each.bypassed else Stage)(step.name, each.node, own, feeders, slots)
             )
         self._sources = [stage for stage in self.stages.values() if not stage.queues]
         self._others = [stage for stage in self.stages.values() if stage.queues]

@@ -4,11 +4,14 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import partial
+from threading import Semaphore
 from typing import Any
 
 import numpy as np
 
 from flowbss.arrays import Array
+from flowbss.engine.background import Background
 from flowbss.engine.faults import node_failure
 from flowbss.engine.formats import Format
 from flowbss.engine.node import Node, Survey
@@ -51,8 +54,14 @@ class Outlet:
 
 class Stage:
     def __init__(
-        self, name: str, node: Node, outlets: list[Outlet], feeders: dict[str, tuple["Stage", Outlet]]
+        self,
+        name: str,
+        node: Node,
+        outlets: list[Outlet],
+        feeders: dict[str, tuple["Stage", Outlet]],
+        slots: Semaphore | None = None,
     ) -> None:
+        """With `slots`, a node that can do so works in the background."""
         self.name, self.node, self.outlets = name, node, outlets
         self.upstream = [stage for stage, _ in feeders.values()]
         self.queues = [
@@ -76,6 +85,11 @@ class Stage:
         """Seconds spent in the node."""
         self.delay: float = self.call(lambda: node.input_delay + self._latency())
         """How far the output may lag behind the sources, in seconds."""
+        self._background: Background | None = None
+        is_long = node.pace == "file" and (node.expected_duration or 0) > 2 * node.flowbss_window
+        if slots and node.flowbss_in_background and is_long:
+            self._background = Background(self._aligned[0].format.items(node.flowbss_window), slots)
+            self.delay += node.flowbss_window
 
     def _latency(self) -> float:
         return self.node.latency()
@@ -84,6 +98,11 @@ class Stage:
         self.call(self.node.open)
 
     def close(self) -> None:
+        if self._background:
+            self._background.close()
+        self._close()
+
+    def _close(self) -> None:
         self.call(self.node.close)
 
     def call(self, method: Callable[..., Any], *arguments: Any) -> Any:
@@ -105,18 +124,30 @@ class Stage:
         running = [queue.waiting for queue in aligned if not queue.ended]
         ready = min(running) if running else max(queue.waiting for queue in aligned)
         if count := ready and min(ready, *map(_portion, aligned)):
-            self._process(self._take(count))
+            self._hand_over(self._take(count))
+        self._collect()
         if count == ready and not running and all(queue.ended for queue in self._awaited):
             if any(queue.waiting for queue in self._awaited):
-                self._process(self._take(0))
+                self._hand_over(self._take(0))
+            self._collect(of_all=True)
             self.end()
         return count < ready or self._rest is not None
 
     def _take(self, count: int) -> list[Array]:
         return [queue.take(count if queue.aligned else queue.waiting) for queue in self.queues]
 
-    def _process(self, blocks: list[Array]) -> None:
-        self.send(self.call(self.node.process, *blocks))
+    def _hand_over(self, blocks: list[Array]) -> None:
+        if self._background:
+            self._background.submit(blocks[0].shape[-1], partial(self._process, blocks))
+        else:
+            self.send(self._process(blocks))
+
+    def _collect(self, of_all: bool = False) -> None:
+        for result in self._background.results(of_all) if self._background else ():
+            self.send(result)
+
+    def _process(self, blocks: list[Array]) -> Any:
+        return self.call(self.node.process, *blocks)
 
     def send(self, result: Any) -> None:
         if result is None:
@@ -171,6 +202,24 @@ class Stage:
         self.ended = True
 
 
+class BypassStage(Stage):
+    """A node that changed nothing in an earlier pass over the same sound, and so is not asked again."""
+
+    def _latency(self) -> float:
+        return 0.0
+
+    def open(self) -> None:
+        """The node stays closed."""
+
+    _close = open
+
+    def _process(self, blocks: list[Array]) -> Array:
+        return blocks[0]
+
+    def end(self) -> None:
+        self._end_outlets()
+
+
 class SurveyStage(Stage):
     """A Survey node in the pass in which it looks at the recording, and gives nothing."""
 
@@ -182,7 +231,7 @@ class SurveyStage(Stage):
     def open(self) -> None:
         self.call(self.node.begin_survey)
 
-    def close(self) -> None:
+    def _close(self) -> None:
         """The node was not opened."""
 
     def _process(self, blocks: list[Array]) -> None:

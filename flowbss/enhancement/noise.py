@@ -3,12 +3,14 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter, maximum_filter1d, uniform_filter
 
-from flowbss.arrays import Array, Spectra
-from flowbss.kernels import spatial
+from flowbss.arrays import Array, Matrices, Spectra
+from flowbss.kernels import guided_masks, spatial
+from flowbss.kernels.lanes import LANES
 from flowbss.limits import MOST_COMPONENTS
 from flowbss.numerics.copied_channels import originals
 from flowbss.numerics.grid import Grid
-from flowbss.numerics.matrices import adjoint, identity, product, stacked, unstacked
+from flowbss.numerics.matrices import identity, product, stacked, unstacked
+from flowbss.numerics.spectra import congruent
 from flowbss.numerics.whitened_spectra import WEAKEST_DIRECTION, WhitenedSpectra
 
 QUIET_SHARE = 1 / 8
@@ -25,6 +27,8 @@ EDGE_SECONDS = 0.3  # at the ends of a recording, frames are part empty
 HALF_PRESENCE = 6.0  # the signal-to-noise ratio at which a point has half the amplitude of a loud one
 HALF_PROMINENCE, LEAST_PROMINENCE, PROMINENCE_POINTS = 4.0, 0.02, 0.7
 
+_NO_POINTS = np.empty((0, 0, 0), np.float32)
+
 
 class NoiseWhitened(WhitenedSpectra):
     """Spectra whitened so that their noise has the identity as its covariance."""
@@ -34,25 +38,49 @@ class NoiseWhitened(WhitenedSpectra):
         self.originals = np.sort(originals(spectra), axis=1)[:, self.frames // 2]
         """The microphone whose sound each channel has for most of these frames."""
         self._drop_empty_components()
-        levels = _levels(spectra, self.gain, grid)
-        whole = _clear_of_silence(spectra, grid)
-        lowest, lulls, highest = _spread(levels[whole], grid)
+        around = max(1, round(SMOOTHING_HERTZ / grid.hertz / LANES)), grid.frames(SMOOTHING_SECONDS)
+        levels, whole = uniform_filter(self.block_powers, around), _clear_of_silence(spectra, grid)
+        lowest, lulls, highest = _spread(levels[:, whole], grid)
         self.steadiness = _steadiness(float(np.median(lulls - lowest)))
         """How much of the lulls is steady noise: 1 if people pause, and less if they never do."""
         self.eventful = bool((highest - lulls).max() > LEAST_RISE)
         """Whether anything rises above the noise. Unlike `presence`, this holds for a few frames too."""
-        noise = stacked(self.covariances(_quiet(levels, whole)[None])[0])
-        root = np.linalg.cholesky(noise + FAINTEST * np.eye(self.size))
-        inverse = unstacked(np.linalg.inv(root))
-        self.each_block(spatial.transform, inverse)
+        noise = stacked(self._weighted(_quiet(levels, whole)[:, None], _NO_POINTS, self.size)[0])
+        loading = FAINTEST + ROUNDING * np.einsum("fii->f", noise).real[:, None, None]
+        root = np.linalg.cholesky(noise + loading * np.eye(self.size))
+        inverse = _inverse_of_lower(unstacked(root))
+        self.power: Array = np.empty((self.frames, self.bins), np.float32)
+        """(frame, bin), of all components. Noise has about `size`."""
+        self.each_block(spatial.transform, inverse, self.power)
+        self.power += 1e-6
         self.whitening, self.colouring = (
             product(inverse, self.whitening),
             product(self.colouring, unstacked(root)),
         )
-        powers = np.empty((self.size, self.frames, self.bins), np.float32)
-        self.each_block(spatial.point_powers, identity(self.size, self.bins), powers)
-        self.power: Array = powers.sum(axis=0) + 1e-6
-        """(frame, bin), of all components. Noise has about `size`."""
+
+    def _principal_axes(self, covariances: Matrices) -> tuple[Array, Array]:
+        """Where none is dropped, they only keep the numbers in range, and one set serves a block of bins."""
+        if self.size < len(covariances):
+            return super()._principal_axes(covariances)
+        starts = np.arange(0, self.bins, LANES)
+        counts = np.diff(starts, append=self.bins)
+        values, vectors = super()._principal_axes(np.add.reduceat(covariances, starts, axis=2) / counts)
+        return values.repeat(counts, axis=0), vectors.repeat(counts, axis=0)
+
+    def _covariances(self, weights: Array, size: int) -> Array:
+        if weights.ndim == 2:
+            return self._weighted(weights[None], _NO_POINTS, size)
+        return self._weighted(weights.any(axis=2)[None], weights, size)
+
+    def frame_covariances(self, frame_weights: Array, point_weights: Array) -> Array:
+        """As `covariances`, for the product of (k, frame) and (k or 1, frame, bin) weights."""
+        return self._weighted(frame_weights[None], point_weights, self.size)
+
+    def _weighted(self, frame_weights: Array, point_weights: Array, size: int) -> Array:
+        out = np.empty((frame_weights.shape[1], size, size, self.bins), np.complex64)
+        weights = (np.ascontiguousarray(each, np.float32) for each in (frame_weights, point_weights))
+        self.each_block(guided_masks.covariances, *weights, out)
+        return out
 
     def _drop_empty_components(self) -> None:
         """A copied channel adds a direction that holds not even noise, perhaps in some bins only."""
@@ -64,14 +92,18 @@ class NoiseWhitened(WhitenedSpectra):
 
     def presence(self) -> Array:
         """(frame, bin): near 0 for noise, and near 1 for what is far louder."""
-        return np.square(self.power / (self.power + HALF_PRESENCE * self.size))
+        ratios = self.power + np.float32(HALF_PRESENCE * self.size)
+        return np.square(np.divide(self.power, ratios, out=ratios), out=ratios)
 
     def steadiness_by_bin(self, grid: Grid) -> Array:
         """`steadiness`, raised in the bins whose level hardly changes, as a hum's does under speech."""
         if self.steadiness == 1 or self.frames < grid.frames(LEAST_HUM_SECONDS):
             return np.full(self.bins, self.steadiness, np.float32)
-        smooth = uniform_filter(self.power, (grid.frames(HUM_SECONDS), 1)).clip(1e-9)
-        low, usual = 10 * np.log10(np.quantile(smooth, [0.1, 0.6], axis=0))
+        size = grid.frames(HUM_SECONDS)
+        step = max(1, size // 3)  # spans that lie closer only repeat each other
+        cells = self.power[: self.frames // step * step].reshape(-1, step, self.bins).mean(axis=1)
+        smooth = np.sort(uniform_filter(cells.T, (1, round(size / step))), axis=1).clip(1e-9)
+        low, usual = (10 * np.log10(smooth[:, round(share * (len(cells) - 1))]) for share in (0.1, 0.6))
         steady = 10 ** (np.minimum(0, HUM_DEPTH - (usual - low)) / 2)
         return np.maximum(self.steadiness, steady).astype(np.float32)
 
@@ -98,13 +130,16 @@ class NoiseWhitened(WhitenedSpectra):
 
 
 def _congruent(matrices: Array, covariances: Array) -> Array:
-    return np.array([product(product(matrices, each), adjoint(matrices)) for each in covariances])
+    return np.array([congruent(matrices, each) for each in covariances])
 
 
-def _levels(spectra: Spectra, gain: float, grid: Grid) -> Array:
-    """The smoothed power of all channels: (frame, bin)."""
-    powers = sum(np.square(np.abs(each.T) * np.float32(gain)) for each in spectra)
-    return uniform_filter(powers, (grid.frames(SMOOTHING_SECONDS), grid.bins(SMOOTHING_HERTZ)))
+def _inverse_of_lower(lower: Matrices) -> Matrices:
+    """By forward substitution, which takes a tenth of LAPACK's time for so many small matrices."""
+    inverse = identity(len(lower), lower.shape[2])
+    for row in range(len(lower)):
+        inverse[row] -= (lower[row, :row, None] * inverse[:row]).sum(axis=0)
+        inverse[row] *= 1 / lower[row, row].real
+    return inverse
 
 
 def _clear_of_silence(spectra: Spectra, grid: Grid) -> Array:
@@ -115,17 +150,17 @@ def _clear_of_silence(spectra: Spectra, grid: Grid) -> Array:
 
 
 def _quiet(levels: Array, whole: Array) -> Array:
-    """Weights that pick each bin's quietest points in the `whole` frames, with a mean of one in each bin."""
-    limits = np.quantile(levels[whole], QUIET_SHARE, axis=0, method="higher")
-    quiet = ((levels <= limits) & whole[:, None]).astype(np.float32)
-    return quiet / quiet.mean(axis=0)
+    """(block, frame) weights that pick the quietest of the `whole` frames. Each block's mean is one."""
+    limits = np.quantile(levels[:, whole], QUIET_SHARE, axis=1, method="higher", keepdims=True)
+    quiet = (levels <= limits) & whole
+    return quiet / quiet.mean(axis=1, keepdims=True)
 
 
 def _spread(levels: Array, grid: Grid) -> Array:
-    """The lowest level, that of the lulls and the highest, in dB, across the speech band: (3, band)."""
-    edge = min(grid.frames(EDGE_SECONDS), (len(levels) - 1) // 2)
-    band = levels[edge : len(levels) - edge, : grid.bins(SPEECH_HERTZ) : grid.bins(SMOOTHING_HERTZ / 4)]
-    return 10 * np.log10(np.quantile(band, [0.01, QUIET_SHARE, 1], axis=0).clip(1e-30))
+    """The lowest level, that of the lulls and the highest, in dB, across the speech band: (3, block)."""
+    edge = min(grid.frames(EDGE_SECONDS), (levels.shape[1] - 1) // 2)
+    band = levels[: max(1, grid.bins(SPEECH_HERTZ) // LANES), edge : levels.shape[1] - edge]
+    return 10 * np.log10(np.quantile(band, [0.01, QUIET_SHARE, 1], axis=1).clip(1e-30))
 
 
 def _steadiness(depth: float) -> float:

@@ -59,8 +59,10 @@ def _levels(spectra: Spectra, size: int, grid: Grid) -> Array:
     """(cell, band) in dB, of the first two channels."""
     width = grid.bins(CELL_HERTZ)
     bands, cells = min(spectra.shape[1], grid.bins(HIGHEST)) // width, spectra.shape[2] // size
-    powers = np.square(np.abs(spectra[:2, : bands * width, : cells * size]), dtype=np.float64).sum(axis=0)
-    return 10 * np.log10(powers.reshape(bands, width, cells, size).mean(axis=(1, 3)).T + 1e-100)
+    magnitudes = np.abs(spectra.swapaxes(1, 2)[:2, : cells * size, : bands * width])
+    grouped = magnitudes.reshape(len(magnitudes), cells, size, bands, width)
+    powers = np.einsum("mcsbw,mcsbw->cb", grouped, grouped, dtype=np.float64)
+    return 10 * np.log10(powers / (size * width) + 1e-100)
 
 
 def _cuts(levels: Array, cells: Grid) -> list[int]:

@@ -18,6 +18,8 @@ from typing import Any
 from numba.core.caching import FunctionCache
 from numba.core.serialize import dumps
 
+from flowbss.errors import COMPILING
+
 _IMPORT = re.compile(rb"^from flowbss\.kernels(?:\.| import )(\w+)", re.MULTILINE)
 
 
@@ -35,6 +37,11 @@ def _fingerprint(source: Path) -> bytes:
     text = source.read_bytes()
     imported = (Path(__file__).with_name(f"{name.decode()}.py") for name in _IMPORT.findall(text))
     return hashlib.sha256(text + b"".join(map(_fingerprint, imported))).digest()
+
+
+@cache
+def _tell_of_compiling() -> None:
+    COMPILING.info("Compiling the inner loops for this processor. That takes some seconds, but only once.")
 
 
 def _if_possible(save: Callable[..., None]) -> Callable[..., None]:
@@ -57,7 +64,9 @@ class _Entries:
             checksum, entry = self._files.load(key)
             if hashlib.sha256(entry).digest() == checksum:
                 label, code = pickle.loads(entry)
-                return code if label == (key, self._fingerprint) else None
+                if label == (key, self._fingerprint):
+                    return code
+        _tell_of_compiling()
         return None
 
     def save(self, key: object, code: object) -> None:

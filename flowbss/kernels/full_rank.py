@@ -75,6 +75,23 @@ def put(array: Array, i: int, j: int, n: int, value: Any) -> None:
 
 
 @kernel
+def unit_roots(covariances: Array, block: int, roots: Array, scales: Array) -> None:
+    """For each covariance B: the `roots` L⁻¹, and the factor that makes |L⁻¹ x|² that of det B = 1."""
+    count, size = covariances.shape[:2]
+    for k in range(count):
+        for i in range(size):
+            for j in range(i + 1):
+                put(roots, i, j, k, load(covariances, (k, i, j, block * LANES)))
+    invert_cholesky(roots)
+    for k in range(count):
+        for lane in range(LANES):
+            determinant = 1.0
+            for i in range(size):
+                determinant *= roots[i, i, k, 0, lane]
+            scales[k, lane] = determinant ** (-2 / size)
+
+
+@kernel
 def cacgmm_e_step(
     packed: Array, covariances: Array, priors: Array, posteriors: Array, weights: Array, first: int, last: int
 ) -> None:
@@ -89,17 +106,7 @@ def cacgmm_e_step(
     near = np.empty((count, 2, LANES), np.float32)
     for block in range(first, last):
         f = block * LANES
-        for k in range(count):
-            for i in range(size):
-                for j in range(i + 1):
-                    put(roots, i, j, k, load(covariances, (k, i, j, f)))
-        invert_cholesky(roots)
-        for k in range(count):
-            for lane in range(LANES):
-                determinant = 1.0
-                for i in range(size):
-                    determinant *= roots[i, i, k, 0, lane]
-                scales[k, lane] = determinant ** (-2 / size)
+        unit_roots(covariances, block, roots, scales)
         for t in range(packed.shape[2]):
             closest = spread(TINY)
             for k in range(count):

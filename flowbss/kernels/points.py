@@ -6,16 +6,22 @@ from flowbss.arrays import Array, Matrices
 from flowbss.kernels.compiler import kernel
 from flowbss.kernels.lanes import LANES, conj, load, spread, store
 
+RUN = 4  # frames that stay in the nearest cache while all their products are formed
+
 
 @kernel
 def correlate(left: Array, right: Array, gain: float, out: Matrices) -> None:
     """out += the sum over frames of (gain left) (gain right)ᴴ."""
-    for i in range(left.shape[0]):
-        for j in range(right.shape[0]):
-            for t in range(left.shape[1]):
-                for f in range(0, left.shape[2], LANES):
-                    term = load(left, (i, t, f)) * spread(gain) * conj(load(right, (j, t, f)) * spread(gain))
-                    store(out, (i, j, f), load(out, (i, j, f)) + term)
+    frames = left.shape[1]
+    for start in range(0, frames, RUN):
+        for f in range(0, left.shape[2], LANES):
+            for i in range(len(left)):
+                for j in range(len(right)):
+                    summed = load(out, (i, j, f))
+                    for t in range(start, min(start + RUN, frames)):
+                        other = load(right, (j, t, f)) * spread(gain)
+                        summed += load(left, (i, t, f)) * spread(gain) * conj(other)
+                    store(out, (i, j, f), summed)
 
 
 @kernel

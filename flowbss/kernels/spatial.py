@@ -28,6 +28,7 @@ from flowbss.kernels.tickets import START, next_part
 # Added to a covariance's diagonal, as a share of its mean: about what float32 has lost anyway.
 LOADING = 1e-6
 TINY = 1e-12
+RUN = 8  # frames that are moved together, so that both reading and writing go in runs
 
 Stereo = tuple[int, ...]
 """Two entries for 2 × 2 filters, else none. A tuple's length is part of its type, so the compiler unrolls
@@ -47,32 +48,50 @@ def apply(filters: Matrices, spectra: Array, out: Array, first: int, last: int) 
 
 
 @kernel
-def pack(packed: Array, spectra: Array, gain: float, first: int, last: int) -> None:
-    """Rearrange `gain * spectra`, (channel, frame, bin), into blocks."""
-    for m in range(spectra.shape[0]):
-        for t in range(spectra.shape[1]):
+def pack(packed: Array, spectra: Array, row: int, gain: float, levels: Array, first: int, last: int) -> None:
+    """Rearrange `gain * spectra`, (channel, frame, bin), into the channels from `row` on.
+
+    Their power is added to the (block, frame) `levels`.
+    """
+    frames = spectra.shape[1]
+    for m in range(len(spectra)):
+        for start in range(0, frames, RUN):
             for block in range(first, last):
-                x = load(spectra, (m, t, block * LANES)) * spread(gain)
-                store(packed, (block, m, t, 0), real(x))
-                store(packed, (block, m, t, 1), imag(x))
+                for t in range(start, min(start + RUN, frames)):
+                    x = load(spectra, (m, t, block * LANES)) * spread(gain)
+                    store(packed, (block, row + m, t, 0), real(x))
+                    store(packed, (block, row + m, t, 1), imag(x))
+                    levels[block, t] += total(power(x))
 
 
 @kernel
-def transform(packed: Array, matrices: Matrices, first: int, last: int) -> None:
-    """Overwrite the leading channels of `packed` with matrices @ packed."""
-    y = np.empty((matrices.shape[0], 2, LANES), np.float32)
+def transform(packed: Array, matrices: Matrices, powers: Array, first: int, last: int) -> None:
+    """Overwrite the leading channels of `packed` with matrices @ packed.
+
+    `powers` gets their total power in as many frames as it has room for: (frame, bin).
+    """
+    rows, columns = matrices.shape[:2]
+    w, y = np.empty((rows, columns, 2, LANES), np.float32), np.empty((rows, 2, LANES), np.float32)
     for block in range(first, last):
+        for k in range(rows):
+            for m in range(columns):
+                store(w, (k, m, 0), real(load(matrices, (k, m, block * LANES))))
+                store(w, (k, m, 1), imag(load(matrices, (k, m, block * LANES))))
         for t in range(packed.shape[2]):
-            for k in range(matrices.shape[0]):
+            level = spread(0)
+            for k in range(rows):
                 summed = join(spread(0), spread(0))
-                for m in range(matrices.shape[1]):
+                for m in range(columns):
                     x = join(load(packed, (block, m, t, 0)), load(packed, (block, m, t, 1)))
-                    summed += load(matrices, (k, m, block * LANES)) * x
+                    summed += join(load(w, (k, m, 0)), load(w, (k, m, 1))) * x
                 store(y, (k, 0), real(summed))
                 store(y, (k, 1), imag(summed))
-            for k in range(matrices.shape[0]):
+                level += power(summed)
+            for k in range(rows):
                 store(packed, (block, k, t, 0), load(y, (k, 0)))
                 store(packed, (block, k, t, 1), load(y, (k, 1)))
+            if t < len(powers):
+                store(powers, (t, block * LANES), level)
 
 
 @kernel

@@ -28,6 +28,12 @@ def apply_filters(filters: Matrices, spectra: Spectra) -> Spectra:
     return out.swapaxes(1, 2)
 
 
+def congruent(matrices: Matrices, covariances: Matrices) -> Matrices:
+    """matrices @ covariances @ matricesᴴ in every bin, for Hermitian covariances."""
+    half = apply_filters(matrices, covariances.swapaxes(1, 2))  # (row, bin, column)
+    return apply_filters(matrices, half.transpose(2, 1, 0).conj()).swapaxes(1, 2)
+
+
 def powers(spectra: Spectra) -> Array:
     """Power spectrograms (source, frame, bin), scaled to a peak of one so that any level fits float32."""
     magnitudes = np.abs(spectra.swapaxes(1, 2), order="C")

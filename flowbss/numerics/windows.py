@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from flowbss.arrays import Array
+from flowbss.arrays import Array, has_sound
 from flowbss.numerics.digital_silence import silent_runs, solve_without_silence, without
 
 
@@ -54,7 +54,7 @@ class Windows:
             self._given += self._size
             self._solved += 1
             far_from_end = (self._solved + 1) * self._exact_size + self._overlap + 1 < self._expected
-            sounding = self._streams()[0][..., self._given : stop].any()  # or the end may follow the silence
+            sounding = has_sound(self._streams()[0][..., self._given : stop])  # or the end may follow silence
             look_back = 0 if far_from_end and sounding else self._size
             self._forget(max(0, self._given - self._history - look_back))
         return _joined(results)
@@ -106,7 +106,10 @@ class Windows:
         return result
 
     def _forget(self, count: int) -> None:
-        self._blocks = [tuple(stream[..., count:].copy(order="K") for stream in self._blocks[0])]
+        kept = [stream[..., count:] for stream in self._blocks[0]]
+        if 4 * count > self._held:  # or a copy would free little
+            kept = [stream.copy(order="K") for stream in kept]
+        self._blocks = [tuple(kept)]
         self._held -= count
         self._given -= count
 

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from flowbss.arrays import Array, Spectra
+from flowbss.arrays import Array, Spectra, has_sound
 from flowbss.enhancement.noise import NoiseWhitened
 from flowbss.enhancement.noise_changes import by_stretch
 from flowbss.numerics.grid import Grid
@@ -20,7 +20,7 @@ def talker_shares(band: Spectra, people: People, grid: Grid) -> Array:
     The seats' covariances are held, so one who is absent from these frames cannot drift to another's place.
     """
     shares = np.zeros((people.count, band.shape[2]), np.float32)
-    if band.any():
+    if has_sound(band):
         np.add.at(
             shares, people.owners, by_stretch(partial(_seat_shares, people.covariances, grid), grid, band)
         )
@@ -32,6 +32,6 @@ def _seat_shares(covariances: Array, grid: Grid, band: Spectra) -> Array:
     model = GuidedMixture(
         white, white.from_microphones(covariances), np.ones((len(covariances), white.frames))
     )
-    for _ in range(ROUNDS):
+    for _ in range(ROUNDS - 1):
         model.classify()
-    return (model.posteriors[:-1] * white.presence()).mean(axis=2)
+    return np.vecdot(model.masks(), white.presence()) / white.bins

@@ -25,8 +25,8 @@ def require_speech_band(frequencies: Array) -> None:
 def spread_channels(spectra: Spectra) -> Spectra:
     """A copy of eight channels at most, spread evenly over the array."""
     count = min(len(spectra), MOST_COMPONENTS)
-    frames = spectra.swapaxes(1, 2)[np.arange(count) * len(spectra) // count]
-    return np.ascontiguousarray(frames).swapaxes(1, 2)
+    rows = np.arange(count) * len(spectra) // count if count < len(spectra) else slice(None)
+    return np.array(spectra.swapaxes(1, 2)[rows], order="C").swapaxes(1, 2)
 
 
 def speech_band(spectra: Spectra, frequencies: Array) -> Spectra:

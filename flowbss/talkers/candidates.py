@@ -89,12 +89,14 @@ def find_candidates(
     white = NoiseWhitened(spectra, grid)
     coherence, presence = noise_coherence(white, grid), white.presence()
     segments = loud_segments(presence.mean(axis=1), grid.frames(SEGMENT))
+    band = slice(None, None, 2)  # a window makes neighbouring bins much alike
+    whitening = Whitening(coherence[band])
     if not white.eventful or not (
-        groups := group_segments(spectra, presence, segments, Whitening(coherence))
+        groups := group_segments(spectra[:, band], presence[:, band], segments, whitening)
     ):
         return [], coherence
-    masks = held_out(_posteriors(white, presence, groups, grid) * presence, grid)
-    masks *= np.isin(np.arange(white.frames), segments)[:, None]
+    masks, loud = _posteriors(white, presence, groups, grid), np.isin(np.arange(white.frames), segments)
+    masks[:, loud], masks[:, ~loud] = held_out(masks[:, loud] * presence[loud], grid), 0
     return summarised(white, presence, masks, cepstra, times, grid), coherence
 
 
@@ -102,7 +104,7 @@ def summarised(
     white: NoiseWhitened, presence: Array, masks: Array, cepstra: Array, times: Array, grid: Grid
 ) -> list[Candidate]:
     """A candidate for each of the (candidate, frame, bin) masks that holds enough speech."""
-    halves = np.arange(white.frames)[:, None] // grid.frames(SEGMENT) % 2 == np.arange(2)[:, None, None]
+    halves = np.arange(white.frames) // grid.frames(SEGMENT) % 2 == np.arange(2)[:, None]
     levels, candidates = presence.mean(axis=1), []
     machine = MACHINE_GAIN * pointedness(white, grid)
     contrasts = _contrasts(white.power, grid)
@@ -110,15 +112,15 @@ def summarised(
         weights = mask * presence
         shares = weights.mean(axis=1) / levels
         if (seconds := float(shares.sum()) * grid.seconds) >= FEWEST_SECONDS:
-            points = halves * (weights / white.power)
-            sums = white.covariances(points) * (white.frames * white.size)
+            points = weights / white.power
+            sums = white.frame_covariances(halves & (shares > 0), points[None]) * (white.frames * white.size)
             if machine:  # or a talker's signature would change whenever it starts or stops
-                sums = less_noise(sums, points.sum(axis=1) * (white.size * machine))
+                sums = less_noise(sums, (halves @ points) * (white.size * machine))
             voice = Voice.of(cepstra, shares**4 * grid.seconds)  # from the frames that it has to itself
             loudness = float(shares @ levels) * grid.seconds
             moment, windows = float(times[shares.argmax()]), Counter({times[0]: round(1000 * seconds)})
             signatures, leads = at_microphones(white, sums), times[: len(shares)][shares > LEADING]
-            peaks = loudness * float((weights * contrasts).sum() / weights.sum())
+            peaks = loudness * float(np.vdot(weights, contrasts) / weights.sum())
             candidates.append(Candidate(signatures, windows, loudness, voice, moment, math.inf, leads, peaks))
     return candidates
 
@@ -146,9 +148,9 @@ def _posteriors(white: NoiseWhitened, presence: Array, groups: list[Array], grid
     """(group, frame, bin), from a model that starts from each group's frames."""
     members = np.array([np.isin(np.arange(white.frames), group) for group in groups], np.float32)
     model = GuidedMixture(
-        white, white.covariances(members[..., None] * (presence / white.power)), members + 0.1
+        white, white.frame_covariances(members, (presence / white.power)[None]), members + 0.1
     )
-    for hertz in PRIOR_HERTZ:
-        model.classify(bins=grid.bins(hertz) if hertz else None)
-        model.refit()
-    return model.posteriors[:-1]
+    *learning, last = (grid.bins(hertz) if hertz else None for hertz in PRIOR_HERTZ)
+    for bins in learning:
+        model.refit(bins=bins)
+    return model.masks(bins=last)

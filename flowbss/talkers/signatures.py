@@ -36,7 +36,7 @@ def noise_coherence(white: NoiseWhitened, grid: Grid) -> Array:
     all talkers look alike for being elsewhere, so the coherence of the speech is averaged in.
     """
     coherence = _plain_coherence(white, grid)
-    if not (share := pointedness(white, grid) / 2):
+    if not (share := _pointedness(coherence) / 2):
         return coherence
     speech = at_microphones(white, white.covariances((white.presence() / white.power)[None]))[0]
     speech /= np.einsum("fii->f", speech).real[:, None, None].clip(1e-20)
@@ -51,7 +51,10 @@ def _plain_coherence(white: NoiseWhitened, grid: Grid) -> Array:
 
 def pointedness(white: NoiseWhitened, grid: Grid) -> float:
     """From 0 for diffuse noise to 1 for noise from one place, by the imaginary part's share."""
-    coherence = _plain_coherence(white, grid)
+    return _pointedness(_plain_coherence(white, grid))
+
+
+def _pointedness(coherence: Array) -> float:
     pairs = coherence[:, *np.triu_indices(coherence.shape[1], 1)]
     share = np.linalg.norm(pairs.imag) / (np.linalg.norm(pairs) + 1e-20)
     return float(np.interp(share, (DIFFUSE, POINTED), (0, 1)))

@@ -8,7 +8,7 @@ nodes:
   wait: {type: HoldBack}
   echo_mixture: &long {type: MultiFFT, LENGTH: 768ms, ADVANCE: 256ms, WINDOW: HAMMING, MAX_SHARE: 0.16}
   echo_guide: *long
-  guided: {type: GuidedSeparation, SKIP_SILENT: true, SEPARATION_TIME_LENGTH: 30}
+  guided: {type: GuidedSeparation, SKIP_SILENT: true, SEPARATION_TIME_LENGTH: 30, MAX_FREQUENCY: 4000}
   linear: {type: Synthesize}
   cancel: {type: LeakCanceller, SKIP_SILENT: true, SEPARATION_TIME_LENGTH: 30}
 
@@ -17,7 +17,7 @@ nodes:
   blend_mixture: &short {type: MultiFFT, LENGTH: 64ms, ADVANCE: 32ms}
   blend_wiener: *short
   blend_linear: *short
-  track: {type: LeakTracker}
+  track: {type: LeakTracker, MAX_FREQUENCY: 4000}
   blend: {type: OverlapBlend}
   blended: {type: Synthesize}
 links:

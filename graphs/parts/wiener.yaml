@@ -14,7 +14,7 @@ nodes:
   long_wait: {type: HoldBack}
   long_mixture: &long {type: MultiFFT, LENGTH: 384ms, ADVANCE: 96ms, WINDOW: HANNING}
   long_guide: *long
-  long_filter: {type: TalkerWienerFilter, ITERATIONS: 2, BLEND: true}
+  long_filter: {type: TalkerWienerFilter, ITERATIONS: 2, BLEND: true, MAX_FREQUENCY: 4000}  # treble has little echo
   long_result: {type: Synthesize}
 links:
   - short_guide -> short_filter.GUIDE -> short_result

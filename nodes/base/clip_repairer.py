@@ -59,9 +59,9 @@ class ClipRepairer(Windowed):
         self._done = max(self._done, int(positions[-1]) + 1)
         start = max(0, new - 2 * self._overlap)
         self._troubles.positions = positions[start:]
-        return np.pad(
-            self._repair(audio[:, start:], clip_mask[:, start:], self._troubles), ((0, 0), (start, 0))
-        )
+        repaired = self._repair(audio[:, start:], clip_mask[:, start:], self._troubles)
+        covered = audio[:, :start] if self.mends else np.zeros((len(repaired), start), repaired.dtype)
+        return np.concatenate([covered, repaired], axis=1)
 
     def flush(self) -> Array | None:
         rest, given = super().flush(), self.input_formats[0]

@@ -27,6 +27,12 @@ def noise_covariance(path: Path, given: Framed, channels: Sequence[int], band: s
                 f"has {file.channels} channels at {file.rate} Hz, but the array needs {max(channels)} "
                 f"at {given.rate} Hz. Record the noise with the same settings",
             )
+        if not given.layout and file.channels != given.channels:
+            raise ParameterError(
+                "NOISE",
+                f"has {file.channels} channels, but {given.channels} arrive here, and a node has picked or "
+                "made them. Give a file with just those channels, in their order",
+            )
         noise = file.read(round(LONGEST * file.rate))[np.subtract(channels, 1)]
     if noise.shape[1] < SHORTEST * given.rate or not np.isfinite(noise).all() or not noise.any():
         raise ParameterError("NOISE", f"should hold at least {SHORTEST} s of noise")

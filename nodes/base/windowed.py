@@ -1,6 +1,8 @@
 import math
 import warnings
 from collections.abc import Callable
+from functools import partial
+from typing import ClassVar
 
 import numpy as np
 
@@ -17,6 +19,9 @@ FEWEST_ITEMS = 4
 
 class Windowed(Node):
     """The base of nodes that work on seconds of signal at a time. Call `plan` in `negotiate`."""
+
+    mends: ClassVar[bool] = False
+    """Whether it mends a flaw of its one input, and passes a recording that has none on unchanged."""
 
     def plan(self, given: Format, parameter: str, history: float = 0, copies: int = 1) -> None:
         """`parameter` holds the window in seconds. Each is solved with `history` windows of the past.
@@ -55,7 +60,14 @@ class Windowed(Node):
             self.warm_up()
         size = self._seconds / self._given.seconds(1)
         expected = self._given.items(self.expected_duration or 0)
-        self._windows = Windows(self.solver(), size, self._overlap, self._history, expected)
+        solve = partial(self._mend, self.solver()) if self.mends else self.solver()
+        self._windows = Windows(solve, size, self._overlap, self._history, expected)
+        self.flowbss_changed_nothing = self.mends
+
+    def _mend(self, solve: Callable[..., Array], *windows: Array) -> Array:
+        result = solve(*windows)
+        self.flowbss_changed_nothing = self.flowbss_changed_nothing and np.array_equal(result, windows[0])
+        return result
 
     def process(self, *blocks: Array) -> Array | None:
         return self._windows.push(*blocks)

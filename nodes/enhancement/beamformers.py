@@ -9,25 +9,18 @@ from flowbss.engine.parameters import parameter
 from flowbss.layout import rows_of
 from flowbss.screening.diagnosis import require_channels
 
-from ..base.memory import require_matrix_room
+from ..base.guided import Guided
 from ..base.pickups import require_pickups
-from ..base.windowed import Windowed
 
 
-class _Beamformer(Windowed):
-    inputs = {"MIXTURE": SpectrumFormat, "GUIDE": SpectrumFormat}
-    outputs = {"OUTPUT": SpectrumFormat}
-
+class _Beamformer(Guided):
     SEPARATION_TIME_LENGTH: Seconds = parameter(
         10.0, "The window: how often the beams are steered anew.", unit="s"
     )
 
     def negotiate(self, mixture: SpectrumFormat, guide: SpectrumFormat) -> SpectrumFormat:
         require_channels(mixture.channels, 2, mixture.origin)
-        self.plan(
-            mixture.with_channels(mixture.channels + guide.channels), "SEPARATION_TIME_LENGTH", copies=4
-        )
-        require_matrix_room(mixture, guide.channels)
+        self.plan_for(mixture, guide)
         self._heard_at = rows_of(require_pickups(guide, mixture))
         return replace(mixture.with_channels(guide.channels), heard_at=guide.heard_at)
 

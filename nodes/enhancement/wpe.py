@@ -19,6 +19,7 @@ class WPE(Windowed):
 
     inputs = {"INPUT": SpectrumFormat}
     outputs = {"OUTPUT": SpectrumFormat}
+    flowbss_in_background = True
 
     TAPS: int = parameter(
         10, "Frames that predict the echo. A short recording gets fewer.", unit="frames", least=1, most=64

@@ -14,7 +14,7 @@ from flowbss.transforms.frames import fast_length
 from ..base.memory import require_window_room
 from ..base.windowed import Windowed
 
-IN_TURNS = 2  # iterations; where sources take turns, the pauses show all of a leak at once
+CEASELESS = 0.75  # of the others sound beside each source; with less, a fit to the turns has left no leak
 
 
 class LeakCanceller(Windowed):
@@ -25,21 +25,17 @@ class LeakCanceller(Windowed):
 
     inputs = {"MIXTURE": SampleFormat, "SOURCES": SampleFormat}
     outputs = {"OUTPUT": SampleFormat}
+    flowbss_in_background = True
 
     FILTER_LENGTH: Length = parameter("1024ms", "Shortened to a fifth of the recording, if that is less.")
     LENGTH: Length = parameter("64ms", "The frames on which pauses are found.")
-    ITERATIONS: int = parameter(
-        6,
-        "Longer reverberation needs more. With SKIP_SILENT, sources that take turns get 2 at most.",
-        least=0,
-        most=1000,
-    )
+    ITERATIONS: int = parameter(6, "Longer reverberation needs more.", least=0, most=1000)
     SEPARATION_TIME_LENGTH: Seconds = parameter(
         15.0, "The window: how often the filters are renewed.", unit="s"
     )
     SKIP_SILENT: bool = parameter(
         False,
-        "Solve each window for the sources that sound in it; if they outnumber the channels, pass them on.",
+        "Solve each window for the sources that sound in it; pass on those that take turns or are too many.",
     )
 
     def negotiate(self, mixture: SampleFormat, sources: SampleFormat) -> SampleFormat:
@@ -59,8 +55,8 @@ class LeakCanceller(Windowed):
         from flowbss.separation.refinement.leak_cancellation import cancel_leaks
 
         def cancel(mixture: Audio, sources: Audio) -> Audio:
-            in_turns = self.SKIP_SILENT and not all_at_once(sources != 0)
-            iterations = min(self.ITERATIONS, IN_TURNS) if in_turns else self.ITERATIONS
-            return cancel_leaks(mixture, sources, self._filter, fast_length(self._frame), iterations)
+            if self.SKIP_SILENT and not all_at_once(sources != 0, CEASELESS):
+                return sources
+            return cancel_leaks(mixture, sources, self._filter, fast_length(self._frame), self.ITERATIONS)
 
         return partial(among_sounding, cancel) if self.SKIP_SILENT else cancel

@@ -7,10 +7,10 @@ from flowbss.engine.length import Seconds
 from flowbss.engine.parameters import parameter
 from flowbss.errors import InputError
 
-from ..base.windowed import Windowed
+from ..base.band_limited import BandLimited
 
 
-class LeakTracker(Windowed):
+class LeakTracker(BandLimited):
     """Cancel the crosstalk that fixed filters leave when people sway or walk, with gains that follow them.
 
     GUIDE is another estimate of the sources, which says when each is quiet. The sum of the sources does not
@@ -19,6 +19,8 @@ class LeakTracker(Windowed):
 
     inputs = {"SOURCES": SpectrumFormat, "GUIDE": SpectrumFormat}
     outputs = {"OUTPUT": SpectrumFormat}
+    flowbss_in_background = True
+    improved = 0
 
     REACH: float = parameter(
         0.4, "A gain is fitted over about this long on either side.", unit="s", least=0.05, most=10

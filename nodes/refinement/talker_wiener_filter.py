@@ -7,12 +7,13 @@ from flowbss.engine.length import Seconds
 from flowbss.engine.parameters import parameter
 from flowbss.layout import rows_of
 
+from ..base.band_limited import BandLimited
 from ..base.frame_times import grid_of
 from ..base.pickups import require_pickups
 from .multichannel_wiener_filter import MultichannelWienerFilter
 
 
-class TalkerWienerFilter(MultichannelWienerFilter):
+class TalkerWienerFilter(MultichannelWienerFilter, BandLimited):
     """A multichannel Wiener filter that also models the steady noise, and leaves it out of the talkers.
 
     It learns the noise in each window's lulls, and anew where it changes. It remembers each talker's place

@@ -22,6 +22,7 @@ class ChannelCheck(Windowed):
 
     inputs = {"INPUT": SampleFormat}
     outputs = {"OUTPUT": SampleFormat}
+    mends = True
 
     SOURCES: int = parameter(
         2, "How many channels must differ; two if there are fewer channels.", least=1, most=MOST_SOURCES

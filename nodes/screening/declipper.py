@@ -19,6 +19,7 @@ class Declipper(ClipRepairer):
 
     inputs = {"INPUT": SampleFormat}
     outputs = {"OUTPUT": SampleFormat}
+    mends = True
 
     ENABLED: bool = parameter(True, "If false, all samples pass unchanged.")
     METHOD: Literal["Practical", "Sequential"] = parameter(

@@ -14,6 +14,7 @@ class OffsetRemover(Windowed):
 
     inputs = {"INPUT": SampleFormat}
     outputs = {"OUTPUT": SampleFormat}
+    mends = True
 
     PERIOD: Seconds = parameter(5.0, "The offset is the mean over this long.", unit="s")
 

@@ -15,6 +15,7 @@ class ToneRemover(Windowed):
 
     inputs = {"INPUT": SampleFormat}
     outputs = {"OUTPUT": SampleFormat}
+    mends = True
 
     ENABLED: bool = parameter(True, "If false, all samples pass unchanged.")
     PERIOD: Seconds = parameter(10.0, "The tones are found anew this often.", unit="s")

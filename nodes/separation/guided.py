@@ -8,11 +8,11 @@ from flowbss.engine.parameters import parameter
 from flowbss.screening.diagnosis import require_channels
 from flowbss.separation.conversation.presence import among_sounding
 
+from ..base.band_limited import BandLimited
 from ..base.memory import require_matrix_room
-from ..base.windowed import Windowed
 
 
-class GuidedSeparation(Windowed):
+class GuidedSeparation(BandLimited):
     """Solve for demixing filters, with each source's variances taken from a rough estimate of it.
 
     The guide may come from any method and any other frames. Its variances stay fixed, so that frames as
@@ -21,6 +21,7 @@ class GuidedSeparation(Windowed):
 
     inputs = {"MIXTURE": SpectrumFormat, "GUIDE": SpectrumFormat}
     outputs = {"OUTPUT": SpectrumFormat}
+    flowbss_in_background = True
 
     BANDWIDTH: float = parameter(12, "Variances are averaged over this band.", unit="Hz", least=0, most=1000)
     FLOOR: float = parameter(1e-2, "The least variance, relative to a bin's mean.", least=1e-6, most=1)

@@ -8,11 +8,10 @@ from flowbss.engine.parameters import parameter
 from flowbss.screening.diagnosis import require_channels
 
 from ..base.frame_times import grid_of
-from ..base.memory import require_matrix_room
-from ..base.windowed import Windowed
+from ..base.guided import Guided
 
 
-class TalkerClustering(Windowed):
+class TalkerClustering(Guided):
     """Mask out the talkers anew in each window in which they take no turns, by clustering it blindly.
 
     It is SpatialClustering with a class for the noise, and with the lowest harmonics assigned by the higher
@@ -20,19 +19,13 @@ class TalkerClustering(Windowed):
     128 ms.
     """
 
-    inputs = {"MIXTURE": SpectrumFormat, "GUIDE": SpectrumFormat}
-    outputs = {"OUTPUT": SpectrumFormat}
-
     SEPARATION_TIME_LENGTH: Seconds = parameter(30.0, "The window that is clustered at once.", unit="s")
     BLIND: bool = parameter(True, "If false, every window is clustered, starting from GUIDE.")
 
     def negotiate(self, mixture: SpectrumFormat, guide: SpectrumFormat) -> SpectrumFormat:
         require_channels(mixture.channels, 2, mixture.origin)
         self._grid = grid_of(mixture)
-        self.plan(
-            mixture.with_channels(mixture.channels + guide.channels), "SEPARATION_TIME_LENGTH", copies=4
-        )
-        require_matrix_room(mixture, guide.channels)
+        self.plan_for(mixture, guide)
         return guide
 
     def solver(self) -> Callable[[Spectra, Spectra], Spectra]:

@@ -27,6 +27,7 @@ class TalkerMasks(Survey, Windowed):
 
     inputs = {"INPUT": SpectrumFormat, "TALKERS": TalkerFormat}
     outputs = {"OUTPUT": SpectrumFormat}
+    flowbss_in_background = True
 
     SEPARATION_TIME_LENGTH: Seconds = parameter(
         30.0, "The window: how often the talkers' places are renewed.", unit="s"
@@ -58,7 +59,8 @@ class TalkerMasks(Survey, Windowed):
 
     def survey(self, spectra: Spectra, shares: Array) -> None:
         self._levels.add(spectra, shares)
-        self._previews.push(spectra, shares)
+        if not self._masks.knows_all:
+            self._previews.push(spectra, shares)
 
     def conclude(self) -> None:
         self._previews.flush()

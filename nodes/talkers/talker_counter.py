@@ -31,6 +31,7 @@ class TalkerCounter(Survey, Windowed):
 
     inputs = {"INPUT": SpectrumFormat}
     outputs = {"OUTPUT": TalkerFormat}
+    flowbss_in_background = True
 
     SOURCES: Count = parameter("auto", "How many people there are; auto counts them.")
     PERIOD: Seconds = parameter(15.0, "The noise is learned anew this often.", unit="s")

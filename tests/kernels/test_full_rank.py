@@ -14,7 +14,7 @@ def problem(sources, size, bins):
     """Packed spectra, covariances and positive values; then the first two in float64, bins first."""
     spectra = noise(size, FRAMES, 2 * bins).view(np.complex64)
     packed = np.empty((-(-bins // LANES), size, FRAMES, 2, LANES), np.float32)
-    spatial.pack(packed, spectra, 1.0, 0, len(packed))
+    spatial.pack(packed, spectra, 0, 1.0, np.zeros(packed.shape[:3:2], np.float32), 0, len(packed))
     roots = noise(sources, bins, size, 4 * size, seed=1).view(np.complex64).astype(complex)
     plain = roots @ roots.conj().swapaxes(2, 3) + np.eye(size)
     covariances = np.ascontiguousarray(np.moveaxis(plain, 1, -1), np.complex64)

@@ -5,12 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from flowbss.arrays import Array, Spectra
+from flowbss.arrays import Array, Spectra, has_sound, runs
 from flowbss.enhancement.noise import NoiseWhitened
 from flowbss.enhancement.noise_changes import by_stretch
 from flowbss.numerics.grid import Grid
 from flowbss.numerics.matrices import identity
-from flowbss.numerics.spectra import by_frame
 from flowbss.separation.conversation.places import Places
 from flowbss.separation.conversation.presence import all_at_once, sounding
 from flowbss.separation.masks.local_gaussian import LocalGaussianModel, reference_gains
@@ -19,6 +18,7 @@ NOISE_GAIN = 5.0  # the noise is learned in its lulls, and its peaks would pass 
 BLENDED_NOISE_GAIN = 3.0  # the guide that is blended in has little noise already
 OVERLAP_ITERATIONS = 8  # at least, where more people than there are microphones talk at once
 ENVELOPE_HERTZ = 400.0
+FITTED_HERTZ = 4000.0  # speech has so little above this that the guide's own variances serve
 LEAST_BLEND, HALF_BLEND = 0.35, 3.0  # the filter's least weight; the SNR at which it gains half of the rest
 
 
@@ -47,35 +47,53 @@ class NoiseWienerFilter:
 
     def _in_steady_noise(self, mixture: Spectra, guide: Spectra) -> Spectra:
         out = np.zeros((len(guide), *guide.shape[:0:-1]), np.complex64)
-        if len(present := sounding(guide)) and mixture.any():
-            out[present] = self._filtered(
-                NoiseWhitened(mixture, self._grid), by_frame(guide)[present], present
-            )
+        if len(present := sounding(guide)) and has_sound(mixture):
+            frames = [guide[talker].T for talker in present]
+            for talker, found in zip(
+                present, self._filtered(NoiseWhitened(mixture, self._grid), frames, present), strict=True
+            ):
+                out[talker] = found
         return out.swapaxes(1, 2)
 
-    def _filtered(self, white: NoiseWhitened, guide: Array, present: Array) -> Array:
-        """Powers are in units of the noise's at the talker's microphone."""
-        to_reference = white.colouring[self._heard_at[present] if self._heard_at.size else 0]
+    def _filtered(self, white: NoiseWhitened, guide: list[Array], present: Array) -> Array:
+        """Powers are in units of the noise's at the talker's microphone. Only turns are worked on."""
+        to_reference = white.colouring[
+            self._heard_at[present] if self._heard_at.size else np.zeros_like(present)
+        ]
         noise = (BLENDED_NOISE_GAIN if self._blend else NOISE_GAIN) * white.steadiness_by_bin(self._grid)
-        unit = np.linalg.norm(to_reference, axis=-2, keepdims=True) + 1e-18
-        powers = np.square(np.abs(guide) * np.float32(white.gain) / unit)
-        shares = powers / (powers.sum(axis=0) + noise)
-        covariances = self._places.covariances(white, np.square(shares) * shares, present)
-        variances = np.empty((len(guide) + 1, white.frames, white.bins), np.float32)
-        np.divide(powers, reference_gains(to_reference / unit, covariances), out=variances[:-1])
+        unit = np.linalg.norm(to_reference, axis=1, keepdims=True) + 1e-18
+        active = np.array([each.any(axis=1) for each in guide])
+        turns = [(talker, slice(*run)) for talker, row in enumerate(active) for run in runs(row)]
+        powers, shares = np.zeros((2, len(guide), white.frames, white.bins), np.float32)
+        total = np.tile(noise, (white.frames, 1))
+        for turn in turns:
+            np.square(
+                np.abs(guide[turn[0]][turn[1]]) * (np.float32(white.gain) / unit[turn[0]]), out=powers[turn]
+            )
+            total[turn[1]] += powers[turn]
+        for turn in turns:
+            share = powers[turn] / total[turn[1]]
+            np.multiply(share * share, share, out=shares[turn])
+        covariances = self._places.covariances(white, active, shares, present)
+        variances = np.zeros((len(guide) + 1, white.frames, white.bins), np.float32)
+        gains = 1 / reference_gains(to_reference / unit, covariances)
+        for turn in turns:
+            np.multiply(powers[turn], gains[turn[0]], out=variances[turn])
         variances[-1] = noise
         classes = np.concatenate([covariances, identity(white.size, white.bins)[None]])
         model = LocalGaussianModel(white, classes, variances, len(guide))
-        crowd = len(guide) > white.size and all_at_once(powers.max(axis=2) > 0)
+        crowd = len(guide) > white.size and all_at_once(active)
         for _ in range(max(self._iterations, OVERLAP_ITERATIONS * crowd)):
-            model.refit()
-        for own in variances[:-1]:
-            _draw_to_envelope(own, self._grid.bins(ENVELOPE_HERTZ))
+            model.refit(bins=self._grid.bins(FITTED_HERTZ))
+        for turn in turns:
+            _draw_to_envelope(variances[turn], self._grid.bins(ENVELOPE_HERTZ))
         variances[-1] *= max(self._noise_reduction, 1e-3)
         found = model.filtered(to_reference / np.float32(white.gain))
-        if self._blend:
-            half = np.float32(HALF_BLEND * white.steadiness)
-            found += (guide - found) * ((1 - LEAST_BLEND) * half / (powers + half))
+        half = np.float32(HALF_BLEND * white.steadiness)
+        for turn in turns if self._blend else []:
+            found[turn] += (guide[turn[0]][turn[1]] - found[turn]) * (
+                (1 - LEAST_BLEND) * half / (powers[turn] + half)
+            )
         return found
 
 
@@ -84,6 +102,6 @@ def _draw_to_envelope(variances: Array, bins: int) -> None:
 
     Speech rises and falls in whole bands. A lone peak is likelier to be noise, and a lone dip an error.
     """
-    heard = variances.any(axis=1)
-    roots = np.sqrt(own := variances[heard])
-    variances[heard] = roots * np.sqrt(roots * np.sqrt(uniform_filter1d(own, bins, axis=1).clip(0)))
+    envelope = uniform_filter1d(variances, bins, axis=1).clip(0)
+    np.sqrt(variances, out=variances)
+    variances *= np.sqrt(variances * np.sqrt(envelope))

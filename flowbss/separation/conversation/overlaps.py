@@ -6,7 +6,7 @@ counts where people overlap, and the more so the further both stand above the no
 
 import numpy as np
 
-from flowbss.arrays import Array, Spectra
+from flowbss.arrays import Array, Spectra, runs
 from flowbss.numerics.smoothing import band_sum, neighbour_sum
 
 HALVES = 30.0, 300.0  # ratios to the noise; at each, half of the linear estimate's weight comes in
@@ -19,6 +19,14 @@ def blended(microphone: Spectra, wiener: Spectra, linear: Spectra, half_width: i
 
     The noise is what `wiener` leaves of the `microphone`, averaged over `half_width` bins on either side.
     """
+    out = wiener.copy(order="K")
+    for start, stop in runs(wiener.any(axis=1).sum(axis=0) > 1):
+        span = (..., slice(start, stop))
+        out[span] = _overlap(microphone[span], wiener[span], linear[span], half_width)
+    return out
+
+
+def _overlap(microphone: Spectra, wiener: Spectra, linear: Spectra, half_width: int) -> Spectra:
     levels = _relative_powers(np.concatenate([wiener, microphone - wiener.sum(axis=0)]))
     own = neighbour_sum(levels[:-1]) / 4
     noise = band_sum(levels[-1], half_width).clip(0) / (2 * half_width + 1)

@@ -16,12 +16,15 @@ class Places:
         self._microphones = 0
         """The most that have run together. What fewer hear is not remembered."""
 
-    def covariances(self, white: NoiseWhitened, weights: Array, talkers: Array) -> Array:
-        """Those talkers' covariances, from this window's (talker, frame, bin) weights and from memory."""
+    def covariances(self, white: NoiseWhitened, frames: Array, points: Array, talkers: Array) -> Array:
+        """Those talkers' covariances, from this window and from memory.
+
+        A point's weight is the product of the (talker, frame) and the (talker or 1, frame, bin) weights.
+        """
         running = len(set(white.originals))
         if running > self._microphones:
             self._known, self._microphones = {}, running
-        sums = white.covariances(weights / white.power) * white.frames
+        sums = white.frame_covariances(frames, points / white.power) * white.frames
         for row, talker in enumerate(talkers):
             if talker in self._known:
                 covariance, weight = self._known[talker]

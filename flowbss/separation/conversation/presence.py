@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from flowbss.arrays import Array
+from flowbss.arrays import Array, has_sound
 from flowbss.numerics.digital_silence import silent_runs, solve_without_silence
 
 MOST_COMPANY = 0.45
@@ -35,7 +35,7 @@ def crowded(turns: Array, seconds: float) -> bool:
 
 def sounding(sources: Array) -> Array:
     """The rows that are not all zeros."""
-    return np.flatnonzero([each.any() for each in sources])
+    return np.flatnonzero([has_sound(each) for each in sources])
 
 
 def among_sounding(solve: Callable[[Array, Array], Array], mixture: Array, sources: Array) -> Array:

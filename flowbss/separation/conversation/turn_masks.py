@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from flowbss.arrays import Array, Spectra
+from flowbss.arrays import Array, Spectra, has_sound, runs
 from flowbss.enhancement.noise import NoiseWhitened
 from flowbss.enhancement.noise_changes import by_stretch, steady_stretches
 from flowbss.numerics.copied_channels import originals
@@ -29,11 +29,16 @@ class TurnMasks:
         self.heard_at = np.zeros(talkers, int)
         """Each talker's microphone."""
 
+    @property
+    def knows_all(self) -> bool:
+        """Whether any further `preview` would learn nothing."""
+        return bool((self._seconds_alone >= AMPLE_ALONE).all())
+
     def preview(self, mixture: Spectra, shares: Array) -> None:
         """Learn where each talker first speaks alone, since their first words may fall in an overlap."""
         unknown = shares * (self._seconds_alone < AMPLE_ALONE)[:, None]
         for part in steady_stretches(mixture, self._grid) if unknown.any() else []:
-            if len(new := sounding(unknown[:, part])) and mixture[..., part].any():
+            if len(new := sounding(unknown[:, part])) and has_sound(mixture[..., part]):
                 self._covariances(NoiseWhitened(mixture[..., part], self._grid), shares[:, part], new)
         active = self._padded(shares > 0)
         alone = (
@@ -47,23 +52,26 @@ class TurnMasks:
 
     def _masked(self, mixture: Spectra, shares: Array) -> Spectra:
         out = np.zeros((len(shares), *mixture.shape[:0:-1]), np.complex64).swapaxes(1, 2)
-        if not len(present := sounding(shares)) or not mixture.any():
+        if not len(present := sounding(shares)) or not has_sound(mixture):
             return out
         white, active = NoiseWhitened(mixture, self._grid), self._padded(shares[present] > 0)
         priors = shares[present].clip(LEAST_SHARE) * active
         model = GuidedMixture(white, self._covariances(white, shares, present), priors, white.steadiness)
-        model.classify()
-        for hertz in PRIOR_HERTZ:
-            model.refit()
-            model.classify(self._grid.frames(PRIOR_SECONDS), self._grid.bins(hertz))
-        out[present] = model.posteriors[:-1].swapaxes(1, 2) * mixture[self.heard_at[present]]
+        model.refit()
+        for hertz in PRIOR_HERTZ[:-1]:
+            model.refit(self._grid.frames(PRIOR_SECONDS), self._grid.bins(hertz))
+        masks = model.masks(self._grid.frames(PRIOR_SECONDS), self._grid.bins(PRIOR_HERTZ[-1]))
+        for talker, mask, speaking in zip(present, masks, active, strict=True):
+            for start, stop in runs(speaking):
+                heard = mixture[self.heard_at[talker], :, start:stop]
+                np.multiply(mask[start:stop].T, heard, out=out[talker, :, start:stop])
         return out
 
     def _covariances(self, white: NoiseWhitened, shares: Array, talkers: Array) -> Array:
         """A talker's place is learned from the frames in which they are loud, and alone."""
         own = shares[talkers]
         weights = np.square(own / own.max(axis=1, keepdims=True) * own / (shares.sum(axis=0) + 1e-9))
-        return self._places.covariances(white, weights[..., None] * white.presence(), talkers)
+        return self._places.covariances(white, weights, white.presence()[None], talkers)
 
     def _padded(self, active: Array) -> Array:
         before, after = self._grid.frames(BEFORE), self._grid.frames(AFTER)

@@ -31,7 +31,7 @@ class Demixer(WhitenedSpectra):
         super().__init__(spectra, size)
         self.sources = sources
         self.stereo: spatial.Stereo = (0, 1) if size == 2 else ()
-        self._edges = np.linspace(0, self._blocks, min(GROUPS, self._blocks) + 1).astype(np.int64)
+        self._edges = np.linspace(0, self.blocks, min(GROUPS, self.blocks) + 1).astype(np.int64)
         self.filters = identity(size, self.bins)
         self._mixing: Matrices | None = identity(size, self.bins)
         self._gains = np.ones((size, self.bins), np.float32)
@@ -132,7 +132,7 @@ class Demixer(WhitenedSpectra):
 
     def project(self) -> None:
         """One round of iterative projection on the covariances that `weighted` holds."""
-        share(partial(spatial.project, self.weighted, self.filters, self.mixing, self._gains), self._blocks)
+        share(partial(spatial.project, self.weighted, self.filters, self.mixing, self._gains), self.blocks)
         self.log_determinant += float((np.log(self._gains) * self.bin_weights).sum(dtype=np.float64))
         self._powers = None
 

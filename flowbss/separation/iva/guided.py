@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from flowbss.arrays import Spectra
+from flowbss.arrays import Spectra, has_sound
 from flowbss.numerics.spectra import apply_filters, by_frame, powers, reorder
 from flowbss.numerics.statistics import local_weights
 from flowbss.separation.demixing.demixer import Demixer
@@ -30,7 +30,7 @@ class GuidedDemixer:
 
     def separate(self, mixture: Spectra, guide: Spectra) -> Spectra:
         mixture, sources = by_frame(mixture).swapaxes(1, 2), len(guide)
-        if not mixture.any():
+        if not has_sound(mixture):
             return np.zeros_like(guide)
         demixer = Demixer(mixture, sources, size=components_kept(len(mixture), mixture.shape[2], sources))
         if len(mixture) == sources:

@@ -7,7 +7,6 @@ import numpy as np
 
 from flowbss.arrays import Array
 from flowbss.kernels import factors
-from flowbss.kernels.lanes import LANES
 from flowbss.separation.demixing.demixer import Demixer
 from flowbss.separation.demixing.settings import Settings
 from flowbss.separation.demixing.source_models import Gauss
@@ -35,7 +34,7 @@ class LowRankModel:
 
     def __init__(self, demixer: Demixer, envelopes: Array, gains: Array, bases: int, seed: int) -> None:
         """Starts with flat bases, among which each source's (source, frame) envelope is split at random."""
-        self._demixer, self._blocks = demixer, -(-demixer.bins // LANES)
+        self._demixer, self._blocks = demixer, demixer.blocks
         self.gains = np.ascontiguousarray(gains, np.float32)
         self._bases = np.ones((len(gains), bases, demixer.bins), np.float32)
         parts = np.random.default_rng(seed).uniform(0.1, 1, (len(gains), bases, demixer.frames))

@@ -77,7 +77,8 @@ class TalkerModels:
 
     def _packed(self, points: Array) -> Array:
         packed = np.empty((self._blocks, *points.shape[:2], 2, LANES), np.float32)
-        spatial.pack(packed, np.ascontiguousarray(points), 1.0, 0, self._blocks)
+        levels = np.zeros((self._blocks, points.shape[1]), np.float32)
+        spatial.pack(packed, np.ascontiguousarray(points), 0, 1.0, levels, 0, self._blocks)
         return packed
 
     def _posteriors(self, packed: Array, shares: Array) -> tuple[Array, Array]:

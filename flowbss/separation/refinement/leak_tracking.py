@@ -8,7 +8,7 @@ around, most of all where the output's own talker is quiet. What leaves one outp
 from itertools import permutations
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+from scipy.linalg import toeplitz
 
 from flowbss.arrays import Array, Spectra
 from flowbss.numerics.smoothing import neighbour_sum
@@ -16,6 +16,7 @@ from flowbss.numerics.spectra import by_frame
 
 FLOOR = 1e-2  # of a bin's mean power
 SHRINKAGE = 60.0  # the inverse of a leak's expected power; where the evidence is less, the gain stays near 0
+RUN = 32  # frames that are smoothed together
 
 
 def tracked(sources: Spectra, guide: Spectra, frames: float, redundancy: float) -> Spectra:
@@ -40,4 +41,11 @@ def tracked(sources: Spectra, guide: Spectra, frames: float, redundancy: float) 
 
 
 def smoothed_in_time(values: Array, frames: float) -> Array:
-    return gaussian_filter1d(values, frames, axis=0, mode="constant", truncate=2.5)
+    """(frame, bin) values under a Gaussian, as products of matrices, which are far quicker than a filter."""
+    reach = int(2.5 * frames + 0.5)
+    bell = np.exp(-np.square(np.arange(-reach, reach + 1) / frames) / 2)
+    reals = np.ascontiguousarray(values).view(values.real.dtype)
+    band = toeplitz(np.eye(1, RUN)[0] * bell[0], np.pad(bell, (0, RUN - 1))) / bell.sum()
+    padded, band = np.pad(reals, ((reach, reach + RUN), (0, 0))), band.astype(reals.dtype)
+    pieces = [band @ padded[start : start + band.shape[1]] for start in range(0, len(reals), RUN)]
+    return np.concatenate(pieces)[: len(reals)].view(values.dtype)

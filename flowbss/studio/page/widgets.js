@@ -187,6 +187,7 @@ export function Progress({ job, doing }) {
         </button>
       </div>
       <progress key=${Boolean(share)} value=${share} aria-label=${doing} />
+      ${job.slow && html`<p className="muted small">${job.slow}</p>`}
       <${Notes} notes=${job.notes} />
       ${trouble}
     </div>

@@ -17,7 +17,7 @@ from typing import Any
 from flowbss.confinement import confined
 from flowbss.engine.graph import read_graph, schedule
 from flowbss.engine.scheduler import Scheduler
-from flowbss.errors import FlowbssError, FlowbssWarning, InputError
+from flowbss.errors import COMPILING, FlowbssError, FlowbssWarning, InputError
 from flowbss.isolation import IsolationFiles
 from flowbss.report.gathering import Gathering
 from flowbss.report.markup import readable
@@ -31,6 +31,15 @@ from flowbss.studio.runs.monitor import Monitor
 from flowbss.studio.runs.orders import Order
 
 TELL_EVERY = 0.2  # seconds
+
+
+class _Compiling(logging.Handler):
+    def __init__(self, line: Line) -> None:
+        super().__init__()
+        self._line = line
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._line.send(slow=record.getMessage())
 
 
 class Run:
@@ -160,6 +169,8 @@ def main() -> None:
     line = Line()
     order = Order.model_validate_json(line.first())
     logging.getLogger("flowbss").setLevel(logging.INFO)
+    COMPILING.addHandler(_Compiling(line))
+    COMPILING.setLevel(logging.INFO)
     warnings.simplefilter("default", FlowbssWarning)
     warnings.showwarning = lambda *_, **__: None  # the page shows ours
     with confined(Path()), taking_notes() as notes:
