@@ -9,6 +9,7 @@ import numpy as np
 import peers
 import scenes
 import soundfile
+import soxr
 from harness import FLOWBSS, timed
 
 import flowbss
@@ -62,29 +63,47 @@ def ceaseless(folder: Path) -> None:
         harness.row(name, *np.mean(gains, axis=0))
 
 
-def _repeated(folder: Path, times: int) -> None:
+def speed(folder: Path) -> None:
+    """The first scene of each set. The peer is told the count, and gets float64, as soundfile reads it."""
+    harness.header(
+        "set", "seconds", "pyroomacoustics AuxIVA, 4,096", "times as fast", "at 48 kHz", "times as long"
+    )
+    for name in ("dialogue", "meeting"):
+        scene = next(conversations.load(folder, name))
+        peers.stft(scene.mixture, 4096)  # librosa compiles at its first call
+        audio = scene.mixture.astype(np.float32)
+        ours, _ = timed(flowbss.isolate, audio, scene.rate, repeats=3)
+        theirs, _ = timed(peers.on_audio(peers.auxiva_gauss, 50, 4096), scene, repeats=1)
+        full, _ = timed(flowbss.isolate, soxr.resample(audio.T, scene.rate, 48000).T, 48000, repeats=2)
+        harness.row(name, ours, theirs, theirs / ours, full, f"{full / ours:.2f}")
+
+
+def _repeated(folder: Path, times: int, threads: int = 1) -> None:
     audio, rate = soundfile.read(folder / "meeting/01/mix.wav", dtype="float32")
     path = harness.scratch() / "long.wav"
     with soundfile.SoundFile(path, "w", rate, audio.shape[1], "PCM_16") as file:
         for _ in range(times):
             file.write(audio)
     out = harness.scratch() / "long"
-    seconds, memory = timed(harness.peak_memory, FLOWBSS, "isolate", path, "-o", out, repeats=1)
-    harness.row(f"{times * len(audio) / rate / 60:g} min", seconds, memory, len([*out.glob("source_*")]))
+    with harness.threads(threads):
+        seconds, memory = timed(harness.peak_memory, FLOWBSS, "isolate", path, "-o", out, repeats=1)
+    minutes = f"{times * len(audio) / rate / 60:g} min"
+    harness.row(minutes, threads, seconds, memory, len([*out.glob("source_*")]))
 
 
-def length(folder: Path, repeats: tuple[int, ...] = (1, 10)) -> None:
-    harness.header("a meeting, repeated", "seconds", "peak MB", "people")
-    for times in repeats:
-        _repeated(folder, times)
+def length(folder: Path, runs: tuple[tuple[int, int], ...] = ((1, 1), (10, 1), (10, 2))) -> None:
+    harness.header("a meeting, repeated", "threads", "seconds", "peak MB", "people")
+    for times, threads in runs:
+        _repeated(folder, times, threads)
 
 
 PARTS = {
     "quality": quality,
     "others": others,
     "ceaseless": ceaseless,
+    "speed": speed,
     "length": length,
-    "hour": lambda folder: length(folder, (40,)),
+    "hour": lambda folder: length(folder, ((40, 1),)),
 }
 
 

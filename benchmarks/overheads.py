@@ -37,13 +37,12 @@ def start_up(folder: Path) -> None:
 
 
 def compiling(folder: Path) -> None:
-    words = FLOWBSS, "separate", folder / "room200/01/mix.wav", "-o", harness.scratch()
-    harness.header("`flowbss separate`, first run", "later runs")
-    runs = [
-        timed(process, *words, NUMBA_CACHE_DIR=str(harness.scratch() / "kernels"), repeats=n)[0]
-        for n in (1, 3)
-    ]
-    harness.row(*(f"{seconds:.1f} s" for seconds in runs))
+    harness.header("command", "first run", "later runs")
+    for command, scene in (("separate", "room200"), ("isolate", "dialogue")):
+        words = FLOWBSS, command, folder / scene / "01/mix.wav", "-o", harness.scratch() / "out"
+        cache = str(harness.scratch() / command)
+        runs = [timed(process, *words, NUMBA_CACHE_DIR=cache, repeats=n)[0] for n in (1, 3)]
+        harness.row(f"`flowbss {command}`", *(f"{seconds:.1f} s" for seconds in runs))
 
 
 PARTS = {"engine": engine, "start": start_up, "compiling": compiling}

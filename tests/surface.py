@@ -14,7 +14,7 @@ from flowbss.engine.document import read_document, shipped_graphs
 from flowbss.engine.graph import outline
 from flowbss.engine.parameters import REQUIRED, declared
 from flowbss.engine.registry import nodes_in
-from flowbss.isolation import Isolation, Turn
+from flowbss.isolation import Direction, Isolation, Turn
 from flowbss.separation.demix import Demixing
 
 PROMISED = Path(__file__).parent / "public" / "promised.txt"
@@ -31,6 +31,7 @@ ATTRIBUTES = {
     "SampleFormat": ["channels", "hop", "rate"],
     "SpectrumFormat": ["channels", "frequencies", "hop", "rate"],
 }
+STREAM_ATTRIBUTES = ["blind_spot", "delay", "directions", "speaking"]
 NAMED_NODES = {"declip", "images", "nmf", "post_filter", "reference", "separate", "sink", "source"}
 NOT_PROMISED = {"_", "width"}
 
@@ -50,6 +51,9 @@ def python_facts():
     yield from (f"python demix gives .{field.name}" for field in dataclasses.fields(Demixing))
     yield from (f"python isolate gives .{field.name}" for field in dataclasses.fields(Isolation))
     yield from (f"python a turn has .{name} in place {k}" for k, name in enumerate(Turn._fields, 1))
+    yield from (f"python a direction has .{name} in place {k}" for k, name in enumerate(Direction._fields, 1))
+    with flowbss.Stream(16000, 4, "track", array="kinect") as stream:
+        yield from (f"python a Stream has .{name}" for name in STREAM_ATTRIBUTES if hasattr(stream, name))
 
 
 def signature_facts(name, function):

@@ -4,11 +4,14 @@ import numpy as np
 import pytest
 import soundfile
 import surface
+from conversation import conversation
 from mixtures import RATE, noise, scene
+from tracking import GRAPH, SQUARE, SeatedTalkers
 
 import flowbss
 
 VERSION_1 = surface.PROMISED.with_name("version_1.yaml")
+RESULTS_0_2 = surface.PROMISED.with_name("results_0.2")
 
 
 def test_everything_that_was_promised_is_still_there():
@@ -35,6 +38,20 @@ def test_a_version_1_graph_file_gives_its_known_answer(tmp_path, args, settings,
     assert found == {"sink": [tmp_path / "nested" / "us$_1.wav", tmp_path / "nested" / "us$_2.wav"]}
     results = [soundfile.read(path)[0] for path in found["sink"]]
     assert np.allclose(results, [factor * audio[1], -audio[0]], atol=1e-5)
+
+
+def test_the_text_files_of_an_isolation_keep_their_formats(tmp_path, audio_file):
+    graph = flowbss.Graph.load(GRAPH, [SeatedTalkers])
+    graph.run(input=audio_file(conversation(2), "talk.wav"), output=tmp_path / "out", array=SQUARE)
+    stored = sorted(RESULTS_0_2.iterdir())
+    assert [path.name for path in stored] == [
+        ".source.flowbss.json",
+        "directions.csv",
+        "turns.rttm",
+        "turns.txt",
+    ]
+    for path in stored:
+        assert (tmp_path / "out" / path.name).read_bytes() == path.read_bytes(), path.name
 
 
 def test_a_warning_points_at_the_callers_line():

@@ -52,9 +52,7 @@ def plan(
         else:
             found.waiting.append(record)
     if older := sum(record.graph_digest != graph_digest for record in found.finished):
-        inform(
-            f"An earlier flowbss has done {older} of the recordings. Delete their folders to redo them."
-        )
+        inform(f"An earlier flowbss has done {older} of the recordings. Delete their folders to redo them.")
     return found
 
 

@@ -1,4 +1,4 @@
-"""The background noise's spatial covariance, from the points of each bin at which the level is lowest."""
+"""The background noise's spatial covariance, from the frames of each band in which the level is lowest."""
 
 import numpy as np
 from scipy.ndimage import gaussian_filter, maximum_filter1d, uniform_filter

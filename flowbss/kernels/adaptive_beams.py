@@ -10,8 +10,22 @@ import numpy as np
 
 from flowbss.arrays import Array
 from flowbss.kernels.compiler import kernel
-from flowbss.kernels.full_rank import invert_cholesky, put, take
-from flowbss.kernels.lanes import LANES, conj, join, larger, load, power, real, spread, sqrt, store, total
+from flowbss.kernels.full_rank import invert_cholesky
+from flowbss.kernels.lanes import (
+    LANES,
+    conj,
+    join,
+    larger,
+    load,
+    power,
+    put,
+    real,
+    spread,
+    sqrt,
+    store,
+    take,
+    total,
+)
 from flowbss.kernels.single_frame import gather
 
 QUIET = 1e-12  # magnitudes below this are silence

@@ -10,11 +10,17 @@ from flowbss.errors import inform
 from flowbss.kernels.cache import checked_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def inner(function: Function) -> Function:
+    """For what only kernels call. It compiles sooner, and a call from Python would crash."""
+    return cast(Function, numba.njit(**_OPTIONS, no_cpython_wrapper=True)(function))
 
 
 def kernel(function: Function) -> Function:
     """Compile at the first call, without the GIL, and keep the machine code for later runs."""
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    compiled = numba.njit(**_OPTIONS)(function)
     try:
         compiled._cache = checked_cache(function)  # where cache=True would put numba's own
     except (RuntimeError, ValueError, OSError):  # neither the package nor the home folder is writable

@@ -4,24 +4,23 @@
 and values for each time-frequency point are float32 (source, frame, bin).
 """
 
-from typing import Any
-
 import numpy as np
 
 from flowbss.arrays import Array
-from flowbss.kernels.compiler import kernel
+from flowbss.kernels.compiler import inner, kernel
 from flowbss.kernels.lanes import (
     LANES,
     conj,
-    imag,
     join,
     larger,
     load,
     power,
+    put,
     real,
     spread,
     sqrt,
     store,
+    take,
     total,
 )
 
@@ -30,7 +29,7 @@ TINY = 1e-12
 TILE = 16  # frames whose matrices are inverted together, and stay in the cache
 
 
-@kernel
+@inner
 def invert_cholesky(matrices: Array) -> None:
     """Overwrite the lower triangle of each matrix A = L Lᴴ with L⁻¹, the inverse of its Cholesky factor.
 
@@ -62,19 +61,7 @@ def invert_cholesky(matrices: Array) -> None:
                 put(matrices, i, j, n, entry * load(matrices, (i, i, n, 0)))
 
 
-@kernel
-def take(array: Array, i: int, j: int, n: int) -> Any:
-    """Complex lanes from an array whose last axes are (real/imaginary, lane)."""
-    return join(load(array, (i, j, n, 0)), load(array, (i, j, n, 1)))
-
-
-@kernel
-def put(array: Array, i: int, j: int, n: int, value: Any) -> None:
-    store(array, (i, j, n, 0), real(value))
-    store(array, (i, j, n, 1), imag(value))
-
-
-@kernel
+@inner
 def unit_roots(covariances: Array, block: int, roots: Array, scales: Array) -> None:
     """For each covariance B: the `roots` L⁻¹, and the factor that makes |L⁻¹ x|² that of det B = 1."""
     count, size = covariances.shape[:2]
@@ -209,7 +196,7 @@ def local_gaussian_e_step(
                     store(gradients, (k, i, j, f), take(sums, k, i, j) * spread(1 / frames))
 
 
-@kernel
+@inner
 def _tile(count: int, size: int) -> tuple[Array, Array, Array, Array]:
     """Room for L⁻¹; for L⁻¹ x and u; for the variances, observed and expected; and for who is heard."""
     return (
@@ -220,7 +207,7 @@ def _tile(count: int, size: int) -> tuple[Array, Array, Array, Array]:
     )
 
 
-@kernel
+@inner
 def _solve_tile(
     packed: Array,
     covariances: Array,

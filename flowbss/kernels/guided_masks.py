@@ -7,15 +7,28 @@ Frames in which a class has no weight cost it nothing.
 import numpy as np
 
 from flowbss.arrays import Array
-from flowbss.kernels.compiler import kernel
-from flowbss.kernels.full_rank import TINY, put, take, unit_roots
-from flowbss.kernels.lanes import LANES, conj, join, larger, load, power, spread, sqrt, store, total
+from flowbss.kernels.compiler import inner, kernel
+from flowbss.kernels.full_rank import TINY, unit_roots
+from flowbss.kernels.lanes import (
+    LANES,
+    conj,
+    join,
+    larger,
+    load,
+    power,
+    put,
+    spread,
+    sqrt,
+    store,
+    take,
+    total,
+)
 
 CHUNK = 16  # frames that stay in the nearest cache while all their products are formed
 NEGLIGIBLE = 1e-3  # of a class's greatest share of any frame
 
 
-@kernel
+@inner
 def _covariance(
     packed: Array, block: int, weights: Array, frames: Array, count: int, out: Array, k: int
 ) -> None:
@@ -65,7 +78,7 @@ def covariances(
     weights, chosen = np.empty((count, frames, LANES), np.float32), np.empty(frames, np.int64)
     for block in range(first, last):
         for k in range(count):
-            found, row = 0, min(k, len(point_weights) - 1)
+            found, row = np.int64(0), min(k, len(point_weights) - 1)
             for t in range(frames):
                 weight = frame_weights[min(block, len(frame_weights) - 1), k, t]
                 if weight > 0:
@@ -135,7 +148,7 @@ def em_round(
                     if k < len(posteriors):
                         store(posteriors, (k, t, block * LANES), posterior)
         for k in range(len(updated)):
-            found, greatest = 0, 0.0
+            found, greatest = np.int64(0), 0.0
             for t in range(frames):
                 greatest = max(greatest, shares[block, k, t])
             for t in range(frames):

@@ -176,33 +176,53 @@ def larger(typing: Any, left: Any, right: Any) -> Any:
     return _REAL(left, right), lower
 
 
-def _locate(context: Any, builder: Any, signature: Any, values: Any) -> tuple[Any, Any, Any]:
-    """The address of a run of lanes, whether all of it is inside the array, and which floats are."""
-    kind, index_kinds = signature.args[:2]
-    array = context.make_array(kind)(context, builder, values[0])
-    index = [
-        context.cast(builder, value, index_kind, types.intp)
-        for value, index_kind in zip(cgutils.unpack_tuple(builder, values[1]), index_kinds, strict=True)
-    ]
-    if len(index) < kind.ndim:
-        index.append(cgutils.intp_t(0))
-        room = ir.IntType(32)(LANES)
-    else:
-        room = builder.trunc(
-            builder.sub(builder.extract_value(array.shape, kind.ndim - 1), index[-1]), ir.IntType(32)
-        )
+def _locate(context: Any, builder: Any, kind: Any, value: Any, index: list[Any]) -> tuple[Any, Any, Any]:
+    """The address of a run of lanes, whether all of it is inside the array, and which floats are.
+
+    The last two are None for an index that leaves the last axis out.
+    """
+    array = context.make_array(kind)(context, builder, value)
     width = 2 if kind.dtype == types.complex64 else 1
+    whole = index + [cgutils.intp_t(0)] * (kind.ndim - len(index))
+    pointer = cgutils.get_item_pointer(context, builder, kind, array, whole)
+    pointer = builder.bitcast(pointer, ir.VectorType(ir.FloatType(), width * LANES).as_pointer())
+    if len(index) < kind.ndim:
+        return pointer, None, None
+    room = builder.trunc(
+        builder.sub(builder.extract_value(array.shape, kind.ndim - 1), index[-1]), ir.IntType(32)
+    )
     lanes = _integers([place // width for place in range(width * LANES)])
     inside = builder.icmp_signed("<", lanes, _spread(builder, room, width * LANES))
-    pointer = cgutils.get_item_pointer(context, builder, kind, array, index)
-    pointer = builder.bitcast(pointer, ir.VectorType(ir.FloatType(), width * LANES).as_pointer())
     return pointer, builder.icmp_signed(">=", room, ir.IntType(32)(LANES)), inside
+
+
+def _index(context: Any, builder: Any, values: Any, kinds: Any) -> list[Any]:
+    return [context.cast(builder, value, kind, types.intp) for value, kind in zip(values, kinds, strict=True)]
+
+
+def _at_tuple(context: Any, builder: Any, signature: Any, values: Any) -> tuple[Any, Any, Any]:
+    index = _index(context, builder, cgutils.unpack_tuple(builder, values[1]), signature.args[1])
+    return _locate(context, builder, signature.args[0], values[0], index)
 
 
 def _kind(array: Any) -> Any:
     if array.layout != "C":
         raise TypeError("lanes need a C-contiguous array")
     return {types.float32: _REAL, types.complex64: _COMPLEX}[array.dtype]
+
+
+def _load_up_to_end(builder: Any, pointer: Any, fits: Any, inside: Any) -> Any:
+    vector = ir.VectorType(ir.FloatType(), inside.type.count)
+    slot = cgutils.alloca_once(builder, vector)
+    with builder.if_else(fits, likely=True) as (whole, partial):
+        with whole:
+            builder.store(builder.load(pointer, align=4), slot)
+        with partial:
+            name = f"llvm.masked.load.v{vector.count}f32.p0"
+            builder.store(
+                _call(builder, name, vector, pointer, ir.IntType(32)(4), inside, vector(None)), slot
+            )
+    return builder.load(slot)
 
 
 @intrinsic
@@ -213,19 +233,13 @@ def load(typing: Any, array: Any, index: Any) -> Any:
     """
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        pointer, fits, inside = _locate(context, builder, signature, values)
-        vector = ir.VectorType(ir.FloatType(), inside.type.count)
-        slot = cgutils.alloca_once(builder, vector)
-        with builder.if_else(fits, likely=True) as (whole, partial):
-            with whole:
-                builder.store(builder.load(pointer, align=4), slot)
-            with partial:
-                name = f"llvm.masked.load.v{vector.count}f32.p0"
-                builder.store(
-                    _call(builder, name, vector, pointer, ir.IntType(32)(4), inside, vector(None)), slot
-                )
-        floats = builder.load(slot)
-        if vector == _FLOATS:
+        pointer, fits, inside = _at_tuple(context, builder, signature, values)
+        floats = (
+            builder.load(pointer, align=4)
+            if fits is None
+            else _load_up_to_end(builder, pointer, fits, inside)
+        )
+        if floats.type == _FLOATS:
             return floats
         picks = [_integers(range(part, 2 * LANES, 2)) for part in (0, 1)]
         return _whole(builder, [builder.shuffle_vector(floats, floats, pick) for pick in picks])
@@ -238,11 +252,14 @@ def store(typing: Any, array: Any, index: Any, value: Any) -> Any:
     """The inverse of `load`. Lanes past the end are dropped."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        pointer, fits, inside = _locate(context, builder, signature, values)
+        pointer, fits, inside = _at_tuple(context, builder, signature, values)
         floats = values[2]
         if value == _COMPLEX:
             woven = _integers([lane + part for lane in range(LANES) for part in (0, LANES)])
             floats = builder.shuffle_vector(*_parts(builder, floats), woven)
+        if fits is None:
+            builder.store(floats, pointer, align=4)
+            return
         with builder.if_else(fits, likely=True) as (whole, partial):
             with whole:
                 builder.store(floats, pointer, align=4)
@@ -251,3 +268,36 @@ def store(typing: Any, array: Any, index: Any, value: Any) -> Any:
                 _call(builder, name, ir.VoidType(), floats, pointer, ir.IntType(32)(4), inside)
 
     return (types.void(array, index, value), lower) if value == _kind(array) else None
+
+
+def _planes(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+    index = _index(context, builder, values[1:4], signature.args[1:4])
+    return [
+        _locate(context, builder, signature.args[0], values[0], [*index, cgutils.intp_t(part)])[0]
+        for part in (0, 1)
+    ]
+
+
+@intrinsic
+def take(typing: Any, array: Any, i: Any, j: Any, n: Any) -> Any:
+    """Complex lanes from a float32 array whose five axes end with (real/imaginary, lane)."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _whole(
+            builder, [builder.load(each, align=4) for each in _planes(context, builder, signature, values)]
+        )
+
+    return (_COMPLEX(array, i, j, n), lower) if _kind(array) == _REAL else None
+
+
+@intrinsic
+def put(typing: Any, array: Any, i: Any, j: Any, n: Any, value: Any) -> Any:
+    """The inverse of `take`."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        for part, pointer in zip(
+            _parts(builder, values[4]), _planes(context, builder, signature, values), strict=True
+        ):
+            builder.store(part, pointer, align=4)
+
+    return (types.void(array, i, j, n, value), lower) if (_kind(array), value) == (_REAL, _COMPLEX) else None

@@ -8,8 +8,7 @@ import numpy as np
 
 from flowbss.arrays import Array
 from flowbss.kernels.compiler import kernel
-from flowbss.kernels.full_rank import put, take
-from flowbss.kernels.lanes import LANES, conj, join, larger, load, power, real, spread, sqrt, store
+from flowbss.kernels.lanes import LANES, conj, join, larger, load, power, put, real, spread, sqrt, store, take
 
 LOADING = 1e-6  # added to each entry of the diagonal, as a share of it
 TINY = 1e-12

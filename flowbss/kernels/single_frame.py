@@ -8,8 +8,8 @@ import numpy as np
 
 from flowbss.arrays import Array
 from flowbss.kernels.compiler import kernel
-from flowbss.kernels.full_rank import TINY, invert_cholesky, put, take
-from flowbss.kernels.lanes import LANES, conj, join, load, power, real, spread, store
+from flowbss.kernels.full_rank import TINY, invert_cholesky
+from flowbss.kernels.lanes import LANES, conj, join, load, power, put, real, spread, store, take
 
 
 def in_lanes(matrices: Array) -> Array:

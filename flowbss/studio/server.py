@@ -1,6 +1,7 @@
 """Serving one folder, on loopback, until Ctrl-C."""
 
 import errno
+import gc
 import os
 import secrets
 import socket
@@ -43,6 +44,7 @@ def _warm_up() -> None:
         "ignore", FlowbssWarning
     )  # a check repeats them at every edit, and a run shows them
     review(opened(f"{SHIPPED_MARK}isolate.yaml", [])[0])
+    gc.freeze()  # or a collection of all that is imported would hold up some edit
 
 
 def serve(folder: Path, port: int | None, announce: Callable[[str], None]) -> None:

@@ -108,3 +108,26 @@ def test_commands_that_read_no_audio_import_nothing_heavy(words):
     call = [sys.executable, "-X", "importtime", "-m", "flowbss", *words.split()]
     imports = subprocess.run(call, capture_output=True, text=True, check=True).stderr
     assert not re.findall(r"\| +(numba|scipy|soundfile|sounddevice|soxr)$", imports, re.MULTILINE)
+
+
+def test_the_help_starts_with_the_everyday_commands_and_cuts_none_short(command):
+    listed = command("--help")[1].partition("Commands:\n")[2]
+    assert [line.split()[0] for line in listed.splitlines()][:3] == ["isolate", "studio", "demo"]
+    assert "..." not in listed
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [
+        ("iso", ["isolate"]),
+        ("isolate a.wav --der", ["--dereverb"]),
+        ("batch x --graph is", ["isolate"]),
+        ("live --array respeaker_u", ["respeaker_usb"]),
+        ("nodes MultiF", ["MultiFFT"]),
+    ],
+)
+def test_the_shell_is_offered_commands_flags_and_names(command, monkeypatch, typed, offered):
+    monkeypatch.setenv("_FLOWBSS_COMPLETE", "complete_bash")
+    monkeypatch.setenv("COMP_WORDS", f"flowbss {typed}")
+    monkeypatch.setenv("COMP_CWORD", str(len(typed.split())))
+    assert command()[1].split() == offered

@@ -8,13 +8,15 @@ from pathlib import Path
 from types import SimpleNamespace
 from urllib.parse import unquote_to_bytes
 
+import numpy as np
 import pytest
 from pydantic_core import from_json
 
 from flowbss import FlowbssError, FlowbssWarning, InputError
-from flowbss.cluster.corpus import Recording
+from flowbss.cluster.corpus import Recording, stamp
 from flowbss.cluster.ledger import STATE, open_ledger
 from flowbss.cluster.plan import plan
+from flowbss.cluster.recipe import checked_recipe
 from flowbss.cluster.record import Record
 
 VERSION_0_1 = Path(__file__).with_name("results_0.1.jsonl")
@@ -213,3 +215,30 @@ def test_a_program_that_forbids_writing_is_named_as_the_likely_cause(output, win
     with pytest.raises(FlowbssError, match="close the program"), open_ledger(output) as ledger:
         ledger.add(record("b"))
     assert lines(output) == [dict(record("a"))]
+
+
+@pytest.mark.parametrize(
+    ("graph", "settings", "args", "stored"),
+    [  # as version 0.1 wrote them
+        ("separate", {}, {}, "ade0774a0ee19237"),
+        ("separate", {"AudioSource.CHANNELS": "1,2"}, {"sources": 3}, "6d6503de59dcf43d"),
+        ("live", {}, {}, "d3bf9d0889eba3b4"),
+        ("hark_iva", {}, {}, "fbb16257307dd24c"),
+        ("declip", {}, {}, "fcdd2a76dc5e6c1e"),
+    ],
+)
+def test_the_digests_of_version_0_1_are_known(graph, settings, args, stored):
+    assert checked_recipe(graph, settings, args).digest_in_0_1() == stored
+
+
+def test_a_batch_of_version_0_1_keeps_what_it_has_done(command, audio_file, tmp_path):
+    recording = audio_file(np.zeros((2, 100)), "a.wav")
+    with open_ledger(tmp_path / "out") as ledger:
+        (tmp_path / "out/a").mkdir()
+        (tmp_path / "out/a/source_1.wav").write_bytes(b"kept")
+        done = {"status": "done", "results": ["a/source_1.wav"], "bytes": 4, "input_digest": stamp(recording)}
+        ledger.add(Record(input=str(recording), folder="a", graph_digest="ade0774a0ee19237", **done))
+    status, out, err = command("batch", recording, "-o", "out")
+    assert (status, "An earlier flowbss has done 1 of" in err) == (0, True)
+    assert ["skipped", "1"] in [line.split() for line in out.splitlines()]
+    assert (tmp_path / "out/a/source_1.wav").read_bytes() == b"kept"

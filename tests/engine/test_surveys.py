@@ -256,3 +256,32 @@ def test_a_nodes_time_is_summed_over_all_passes(monkeypatch):
     scheduler = schedule(graph, {"input": (AUDIO, RATE), "output": None})
     scheduler.run()
     assert [stage.busy for stage in scheduler.stages.values()] == [0, 3, 0, 0, 0]
+
+
+class Mender(Through):
+    """Doubles a recording that peaks under 1."""
+
+    def open(self):
+        super().open()
+        self.flowbss_changed_nothing = True
+
+    def process(self, audio):
+        self.flowbss_changed_nothing &= bool(abs(audio).max() >= 1)
+        return audio if self.flowbss_changed_nothing else 2 * audio
+
+
+@pytest.mark.parametrize(("level", "openings"), [(1, 1), (0.25, 2)])
+def test_later_passes_go_past_a_node_that_changed_nothing(graph_file, level, openings):
+    text = """
+    args: {input: null}
+    nodes:
+      source: {type: AudioSource, INPUT: $input}
+      mend: {type: Mender}
+      look: {type: Sounding}
+      sink: {type: Sink}
+    links: [source -> mend -> look -> sink]
+    """
+    audio = np.sign(AUDIO[:1])
+    found = flowbss.Graph.load(graph_file(text), [Mender, Sounding]).run(input=(level * audio, RATE))["sink"]
+    assert np.array_equal(found, audio)
+    assert (CALLS.count("survey"), CALLS.count("close")) == (1, openings)

@@ -88,3 +88,14 @@ def test_with_nowhere_to_cache_a_kernel_runs_and_the_cure_is_named_once(fresh_ke
     with caplog.at_level(logging.INFO, "flowbss"):
         assert [fresh_kernel()(1.25) for _ in range(2)] == [2.5, 2.5]
     assert caplog.text.count("NUMBA_CACHE_DIR") == 1
+
+
+@pytest.mark.parametrize("compiled_before", [False, True])
+def test_only_a_run_that_compiles_says_so_and_only_once(fresh_kernel, caplog, compiled_before):
+    if compiled_before:
+        fresh_kernel()(1.25), fresh_kernel()(1)
+    cache._tell_of_compiling.cache_clear()
+    caplog.clear()
+    with caplog.at_level(logging.INFO, "flowbss_compiling"):
+        fresh_kernel()(1.25), fresh_kernel()(1)
+    assert ["only once" in each for each in caplog.messages] == [True] * (not compiled_before)

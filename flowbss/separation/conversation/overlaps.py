@@ -9,8 +9,8 @@ import numpy as np
 from flowbss.arrays import Array, Spectra, runs
 from flowbss.numerics.smoothing import band_sum, neighbour_sum
 
-HALVES = 30.0, 300.0  # ratios to the noise; at each, half of the linear estimate's weight comes in
-MOST_WEIGHT = 0.85  # the two estimates err in different ways, so a blend beats either
+HALVES = 3.0, 30.0  # ratios to the noise; at each, half of the linear estimate's weight comes in
+MOST_WEIGHT = 0.8  # the two estimates err in different ways, so a blend beats either
 MOST_RIVALRY = 3.0  # the others count for no more than this many times the talker's own power
 
 

@@ -13,7 +13,7 @@ from meetings import strolling
 from mixtures import RATE, run
 from scipy.signal import butter, sosfilt
 
-from flowbss import FlowbssWarning, InputError
+from flowbss import FlowbssWarning, Graph, InputError
 
 GRAPH = """
 version: 1
@@ -164,3 +164,20 @@ def test_the_display_tells_each_source_and_the_report_plots_them(command, audio_
         ("source 0", "210"),
         ("source 1", "120"),
     ]
+
+
+def test_a_noise_whose_channels_cannot_be_matched_to_picked_ones_is_refused():
+    soundfile.write("fan.wav", voices(-60).T, RATE, "FLOAT")
+    Path("picking.yaml").write_text(
+        GRAPH.format(
+            archive="ring.zip",
+            music=", NOISE: fan.wav, MUSIC_ALGORITHM: GEVD, TF_CHANNEL_SELECTION: [2, 3, 4, 5]",
+            threshold=25,
+            low=-180,
+            high=180,
+        )
+        .replace("  fft: {", "  pick: {type: ChannelSelector, SELECTOR: [2, 3, 4, 5]}\n  fft: {")
+        .replace("source -> fft", "source -> pick -> fft")
+    )
+    with pytest.raises(InputError, match="has 6 channels, but 4 arrive here"):
+        Graph.load("picking.yaml").run(input=(voices(40), RATE))
