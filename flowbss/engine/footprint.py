@@ -17,6 +17,7 @@ from flowbss.errors import InputError, warn
 
 # What a process takes once the numerical libraries and their threads have started, as measured on Linux.
 LOADED_BYTES, LOADED_ADDRESS_SPACE = 250 << 20, 700 << 20
+AMPLE, ASSUMED_BYTES = 4, 4 << 30  # times the estimate; what a system that does not say is taken to have
 
 
 def require_memory(stages: Sequence[Stage]) -> None:
@@ -34,6 +35,12 @@ def require_memory(stages: Sequence[Stage]) -> None:
     if _duration(stages) < math.inf:
         raise InputError(f"{given.origin}: {problem}")
     warn(f"{given.origin}: unless it ends soon, {problem}")
+
+
+def has_ample_memory(stages: Sequence[Stage]) -> bool:
+    """Whether the run can afford to have several windows solved at once."""
+    allowance, wanted = memory_allowance(), AMPLE * peak_bytes(stages)
+    return _needed(wanted, allowance) <= allowance.limit if allowance else wanted <= ASSUMED_BYTES
 
 
 def _needed(peak: float, allowance: Allowance) -> float:

@@ -12,7 +12,7 @@ from threading import Semaphore
 from typing import Any, cast
 
 from flowbss.engine.checking import Checked
-from flowbss.engine.footprint import require_memory
+from flowbss.engine.footprint import has_ample_memory, require_memory
 from flowbss.engine.formats import Format
 from flowbss.engine.node import Source, Survey
 from flowbss.engine.stage import BypassStage, Outlet, Stage, SurveyStage
@@ -35,6 +35,25 @@ def used_feeds(checked: Checked, surveying: bool) -> dict[str, Port]:
     }
 
 
+def _staged(
+    steps: list[Checked], formats: Mapping[Port, Format], surveying: Collection[str], slots: Semaphore | None
+) -> dict[str, Stage]:
+    outlets = {port: Outlet(str(port), format) for port, format in formats.items()}
+    stages: dict[str, Stage] = {}
+    for each in steps:
+        step, surveys = each.step, each.step.name in surveying
+        feeds = used_feeds(each, surveys)
+        feeders = {
+            name: (stages[port.step], outlets[port]) for name, port in feeds.items() if port in outlets
+        }
+        ports = [] if surveys else [Port(step.name, *key) for key in step.type.outputs.items()]
+        kind = SurveyStage if surveys else BypassStage if each.bypassed else Stage
+        stages[step.name] = kind(
+            step.name, each.node, [outlets[p] for p in ports if p in outlets], feeders, slots
+        )
+    return stages
+
+
 class Scheduler:
     """One pass over the recording. `surveying` names the Survey nodes that look at it in this pass."""
 
@@ -45,8 +64,10 @@ class Scheduler:
         order: list[str],
         surveying: Collection[str] = (),
     ) -> None:
-        outlets = {port: Outlet(str(port), format) for port, format in formats.items()}
-        self.stages: dict[str, Stage] = {}
+        self.stages = _staged(steps, formats, surveying, None)
+        may_lag = any(each.node.flowbss_in_background and each.node.pace == "file" for each in steps)
+        if may_lag and (threads := thread_count()) > 1 and has_ample_memory(list(self.stages.values())):
+            self.stages = _staged(steps, formats, surveying, Semaphore(threads))
         self.steps = [each.step for each in sorted(steps, key=lambda each: order.index(each.step.name))]
         """What the graph says of each stage, in the order of its file."""
         self.stopped = False
@@ -54,24 +75,6 @@ class Scheduler:
         """Each is given the stages of the pass that makes the results, before `run` opens them."""
         self.before_surveys: list[Callable[[list[Stage]], None]] = []
         """The same, for each pass before that one."""
-        slots = Semaphore(threads) if (threads := thread_count()) > 1 else None
-        for each in steps:
-            step = each.step
-            feeders = {
-                name: (self.stages[port.step], outlets[port])
-                for name, port in used_feeds(each, step.name in surveying).items()
-                if port in outlets
-            }
-            own = [
-                outlets[port]
-                for key in step.type.outputs.items()
-                if (port := Port(step.name, *key)) in outlets
-            ]
-            self.stages[step.name] = (
-                SurveyStage(step.name, each.node, [], feeders, slots)
-                if step.name in surveying
-                else (BypassStage if each.bypassed else Stage)(step.name, each.node, own, feeders, slots)
-            )
         self._sources = [stage for stage in self.stages.values() if not stage.queues]
         self._others = [stage for stage in self.stages.values() if stage.queues]
 

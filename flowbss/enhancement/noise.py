@@ -70,7 +70,7 @@ class NoiseWhitened(WhitenedSpectra):
     def _covariances(self, weights: Array, size: int) -> Array:
         if weights.ndim == 2:
             return self._weighted(weights[None], _NO_POINTS, size)
-        return self._weighted(weights.any(axis=2)[None], weights, size)
+        return self._weighted(weights[None].max(axis=3) > 0, weights, size)
 
     def frame_covariances(self, frame_weights: Array, point_weights: Array) -> Array:
         """As `covariances`, for the product of (k, frame) and (k or 1, frame, bin) weights."""

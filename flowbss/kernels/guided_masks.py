@@ -4,6 +4,8 @@
 Frames in which a class has no weight cost it nothing.
 """
 
+from typing import Any
+
 import numpy as np
 
 from flowbss.arrays import Array
@@ -30,7 +32,7 @@ NEGLIGIBLE = 1e-3  # of a class's greatest share of any frame
 
 @inner
 def _covariance(
-    packed: Array, block: int, weights: Array, frames: Array, count: int, out: Array, k: int
+    packed: Array, block: int, weights: Array, frames: Array, count: Any, out: Array, k: int
 ) -> None:
     """out[k] = the mean of weights[k] x xᴴ, in which only the first `count` of these `frames` have any."""
     size, zero = out.shape[1], join(spread(0), spread(0))
@@ -148,10 +150,10 @@ def em_round(
                     if k < len(posteriors):
                         store(posteriors, (k, t, block * LANES), posterior)
         for k in range(len(updated)):
-            found, greatest = np.int64(0), 0.0
+            heard, greatest = np.int64(0), 0.0
             for t in range(frames):
                 greatest = max(greatest, shares[block, k, t])
             for t in range(frames):
-                chosen[found] = t
-                found += shares[block, k, t] > NEGLIGIBLE * greatest
-            _covariance(packed, block, near, chosen, found, updated, k)
+                chosen[heard] = t
+                heard += shares[block, k, t] > NEGLIGIBLE * greatest
+            _covariance(packed, block, near, chosen, heard, updated, k)

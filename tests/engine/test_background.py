@@ -8,6 +8,7 @@ from meetings import in_turn, meeting
 from mixtures import RATE, noise
 
 import flowbss
+from flowbss.available_memory import Allowance
 from flowbss.engine.graph import read_graph, schedule
 
 GRAPH = """
@@ -23,7 +24,7 @@ links: [source -> sum -> both.INPUT1 -> sink, source -> both.INPUT2]
 
 class RunningSum(flowbss.Node):
     inputs, outputs = {"INPUT": flowbss.SampleFormat}, {"OUTPUT": flowbss.SampleFormat}
-    flowbss_in_background, flowbss_window = True, 0.5
+    flowbss_in_background, flowbss_window, flowbss_working_bytes = True, 0.5, 80_000
     FAIL: bool = flowbss.parameter(False, "")
 
     def open(self):
@@ -50,6 +51,13 @@ def test_only_a_long_file_with_threads_to_spare_moves_a_node_and_the_order_holds
     found = schedule(read_graph(graph_file(GRAPH), [RunningSum]), {"input": (audio, RATE)}).run(packet=500)
     assert np.array_equal(found["sink"], np.vstack([audio.cumsum(axis=1), audio]))
     assert (found["sum"] != {threading.current_thread()}) == elsewhere
+
+
+def test_no_node_moves_where_memory_is_short(graph_file, monkeypatch):
+    monkeypatch.setenv("FLOWBSS_THREADS", "2")
+    monkeypatch.setattr("flowbss.engine.footprint.memory_allowance", lambda: Allowance("a test", 200_000, 0))
+    found = flowbss.Graph.load(graph_file(GRAPH), [RunningSum]).run(input=(noise(1, 4 * RATE), RATE))
+    assert found["sum"] == {threading.current_thread()}
 
 
 def test_a_failure_in_the_background_names_its_node_and_leaves_no_thread(graph_file, monkeypatch):

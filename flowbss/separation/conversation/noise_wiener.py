@@ -48,53 +48,52 @@ class NoiseWienerFilter:
     def _in_steady_noise(self, mixture: Spectra, guide: Spectra) -> Spectra:
         out = np.zeros((len(guide), *guide.shape[:0:-1]), np.complex64)
         if len(present := sounding(guide)) and has_sound(mixture):
-            frames = [guide[talker].T for talker in present]
-            for talker, found in zip(
-                present, self._filtered(NoiseWhitened(mixture, self._grid), frames, present), strict=True
-            ):
-                out[talker] = found
+            white = NoiseWhitened(mixture, self._grid)
+            out[present] = self._filtered(white, [guide[talker].T for talker in present], present)
         return out.swapaxes(1, 2)
 
     def _filtered(self, white: NoiseWhitened, guide: list[Array], present: Array) -> Array:
         """Powers are in units of the noise's at the talker's microphone. Only turns are worked on."""
-        to_reference = white.colouring[
-            self._heard_at[present] if self._heard_at.size else np.zeros_like(present)
-        ]
-        noise = (BLENDED_NOISE_GAIN if self._blend else NOISE_GAIN) * white.steadiness_by_bin(self._grid)
+        microphones = self._heard_at[present] if self._heard_at.size else np.zeros_like(present)
+        to_reference = white.colouring[microphones]
         unit = np.linalg.norm(to_reference, axis=1, keepdims=True) + 1e-18
         active = np.array([each.any(axis=1) for each in guide])
         turns = [(talker, slice(*run)) for talker, row in enumerate(active) for run in runs(row)]
-        powers, shares = np.zeros((2, len(guide), white.frames, white.bins), np.float32)
-        total = np.tile(noise, (white.frames, 1))
-        for turn in turns:
-            np.square(
-                np.abs(guide[turn[0]][turn[1]]) * (np.float32(white.gain) / unit[turn[0]]), out=powers[turn]
-            )
-            total[turn[1]] += powers[turn]
-        for turn in turns:
-            share = powers[turn] / total[turn[1]]
-            np.multiply(share * share, share, out=shares[turn])
-        covariances = self._places.covariances(white, active, shares, present)
-        variances = np.zeros((len(guide) + 1, white.frames, white.bins), np.float32)
-        gains = 1 / reference_gains(to_reference / unit, covariances)
-        for turn in turns:
-            np.multiply(powers[turn], gains[turn[0]], out=variances[turn])
-        variances[-1] = noise
+        powers = np.zeros((len(guide) + 1, white.frames, white.bins), np.float32)
+        powers[-1] = (BLENDED_NOISE_GAIN if self._blend else NOISE_GAIN) * white.steadiness_by_bin(self._grid)
+        for k, span in turns:
+            np.square(np.abs(guide[k][span]) * np.float32(white.gain) / unit[k], out=powers[k, span])
+
+        covariances = self._places.covariances(white, active, _cubed_shares(powers, turns), present)
+        gains = reference_gains(to_reference / unit, covariances)
+        variances = np.zeros(powers.shape, np.float32)
+        variances[-1] = powers[-1]
+        for k, span in turns:
+            np.divide(powers[k, span], gains[k], out=variances[k, span])
         classes = np.concatenate([covariances, identity(white.size, white.bins)[None]])
         model = LocalGaussianModel(white, classes, variances, len(guide))
         crowd = len(guide) > white.size and all_at_once(active)
         for _ in range(max(self._iterations, OVERLAP_ITERATIONS * crowd)):
             model.refit(bins=self._grid.bins(FITTED_HERTZ))
+
         for turn in turns:
             _draw_to_envelope(variances[turn], self._grid.bins(ENVELOPE_HERTZ))
         variances[-1] *= max(self._noise_reduction, 1e-3)
         found = model.filtered(to_reference / np.float32(white.gain))
         half = np.float32(HALF_BLEND * white.steadiness)
-        for turn in turns if self._blend else []:
-            found[turn] += (guide[turn[0]][turn[1]] - found[turn]) * (
-                (1 - LEAST_BLEND) * half / (powers[turn] + half)
-            )
+        for k, span in turns if self._blend else []:
+            weights = (1 - LEAST_BLEND) * half / (powers[k, span] + half)
+            found[k, span] += (guide[k][span] - found[k, span]) * weights
         return found
+
+
+def _cubed_shares(powers: Array, turns: list[tuple[int, slice]]) -> Array:
+    """Of each talker in the (class, frame, bin) powers. The cube favours points that are theirs alone."""
+    cubes, total = np.zeros(powers[:-1].shape, np.float32), powers.sum(axis=0)
+    for k, span in turns:
+        shares = powers[k, span] / total[span]
+        np.multiply(shares * shares, shares, out=cubes[k, span])
+    return cubes
 
 
 def _draw_to_envelope(variances: Array, bins: int) -> None:

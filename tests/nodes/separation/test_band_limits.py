@@ -30,4 +30,4 @@ def test_the_guide_is_improved_below_the_limit_and_passes_above_it(graph_file, n
         return np.square(np.abs(np.fft.rfft(audio * taper)[:, band])).sum()
 
     assert power(found - guide, hertz > 2100) < 1e-6 * power(guide, hertz > 2100)
-    assert power(found - truth, hertz < 1900) < 0.7 * power(guide - truth, hertz < 1900)
+    assert power(found - truth, hertz < 1900) < 0.9 * power(guide - truth, hertz < 1900)

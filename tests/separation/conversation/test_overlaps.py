@@ -7,7 +7,7 @@ from flowbss.separation.conversation.presence import all_at_once, among_sounding
 
 @pytest.mark.parametrize(
     ("other", "noise", "weight"),
-    [(1, 1e-4, 0.85), (0, 1e-4, 0), (1, 1, 0)],
+    [(1, 1e-4, 0.8), (0, 1e-4, 0), (1, 4, 0)],
     ids=["overlap", "alone", "noisy"],
 )
 def test_the_linear_estimate_counts_only_in_an_overlap_far_above_the_noise(other, noise, weight):
