@@ -7,6 +7,7 @@ import numpy as np
 from flowbss.arrays import Array, Spectra
 from flowbss.directions.music import music_by_bin, whitening
 from flowbss.directions.onsets import LevelFollower
+from flowbss.directions.responses import arranged
 from flowbss.directions.srp import srp_by_point
 from flowbss.directions.steering import DirectionGrid
 from flowbss.directions.voting import Ballot
@@ -20,7 +21,7 @@ class Localiser(ABC):
     """It takes only the bins that it is to use, whose `frequencies` it is given."""
 
     def __init__(self, directions: DirectionGrid, frequencies: Array, grid: Grid) -> None:
-        self._shape, self._vectors = directions.shape, directions.vectors(frequencies)
+        self._shape, self._vectors = directions.shape, arranged(directions.vectors(frequencies))
         _, count, microphones = self._vectors.shape
         self._levels, self._ballot = LevelFollower(grid), Ballot(frequencies, count, microphones, grid)
 
@@ -43,7 +44,7 @@ class Localiser(ABC):
 
 class SrpLocaliser(Localiser):
     def _fits(self, frame: Array, bins: Array) -> Array:
-        return srp_by_point(frame[:, bins].T, self._vectors[bins])
+        return srp_by_point(frame, self._vectors, bins)
 
 
 class MusicLocaliser(Localiser):
@@ -80,7 +81,7 @@ class SourceVotes:
     """SRP-PHAT for sources that have been separated. A bin votes for the source that it belongs to."""
 
     def __init__(self, directions: DirectionGrid, frequencies: Array, grid: Grid, sources: int) -> None:
-        self._shape, self._vectors = directions.shape, directions.vectors(frequencies)
+        self._shape, self._vectors = directions.shape, arranged(directions.vectors(frequencies))
         _, count, microphones = self._vectors.shape
         self._levels = LevelFollower(grid)
         self._ballots = [Ballot(frequencies, count, microphones, grid, SLIGHT_HABIT) for _ in range(sources)]
@@ -94,5 +95,5 @@ class SourceVotes:
         found = np.empty((len(sources), self._vectors.shape[1]), np.float32)
         for row, ballot, own in zip(found, self._ballots, weights, strict=True):
             bins = Ballot.voters(own)
-            row[:] = ballot.count(srp_by_point(frame[:, bins].T, self._vectors[bins]), bins, own)
+            row[:] = ballot.count(srp_by_point(frame, self._vectors, bins), bins, own)
         return found.reshape(-1, *self._shape)

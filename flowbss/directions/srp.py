@@ -6,7 +6,7 @@ Steering vectors are (bin, direction, microphone), and fastest when they have be
 import numpy as np
 
 from flowbss.arrays import Array, Spectra
-from flowbss.directions.responses import covariances, responses
+from flowbss.directions.responses import arranged, covariances, responses
 from flowbss.kernels import subspaces
 
 
@@ -25,10 +25,14 @@ def srp_by_bin(covariances: Array, vectors: Array) -> Array:
     return responses(covariances * np.float32(vectors.shape[2] ** -2), vectors)
 
 
-def srp_by_point(points: Array, vectors: Array) -> Array:
-    """The same for the (bin, microphone) points of one frame, which needs no covariance."""
-    beams = np.matmul(vectors, phase_transform(points).conj()[:, :, None])[:, :, 0]
-    return np.square(np.abs(beams) * np.float32(1 / points.shape[1]))
+def srp_by_point(frame: Array, vectors: Array, bins: Array) -> Array:
+    """The same for some `bins` of one (microphone, bin) frame, which needs no covariance."""
+    if frame.shape != vectors.shape[::-2]:  # the kernel checks no index
+        raise ValueError(f"A frame {frame.shape} does not suit steering vectors {vectors.shape}.")
+    points = phase_transform(frame.T[bins]) * np.float32(1 / len(frame))
+    out = np.empty((len(bins), vectors.shape[1]), np.float32)
+    subspaces.beam_powers(np.ascontiguousarray(points), arranged(vectors).swapaxes(1, 2), bins, out)
+    return out
 
 
 def srp_phat(spectra: Spectra, vectors: Array) -> Array:

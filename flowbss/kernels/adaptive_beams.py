@@ -26,6 +26,7 @@ from flowbss.kernels.lanes import (
     take,
     total,
 )
+from flowbss.kernels.scratch import room
 from flowbss.kernels.single_frame import gather
 
 QUIET = 1e-12  # magnitudes below this are silence
@@ -81,10 +82,10 @@ def filter_and_learn(
     For a source of share s, `others` gathers (1 − s)⁸ x xᴴ / |x|, `own` s⁸ x xᴴ h / |x|, and `levels` |x|.
     """
     count, size, blocks = filters.shape[:3]
-    frame = np.empty((1, size, blocks, 2, LANES), np.float32)
-    shares = np.empty((count, blocks, LANES), np.float32)
-    magnitudes = np.empty((blocks, LANES), np.float32)
-    kept, weights = np.empty_like(magnitudes), np.empty_like(magnitudes)
+    frame = room((1, size, blocks, 2, LANES))
+    shares = room((count, blocks, LANES))
+    magnitudes = room((blocks, LANES))
+    kept, weights = room((blocks, LANES)), room((blocks, LANES))
     for t in range(first, last):
         for n in range(blocks):
             energy = spread(0)
@@ -150,8 +151,8 @@ def solve_filters(
     nulls[k, j] × h hᴴ for each source j.
     """
     count, size, blocks = steering.shape[:3]
-    roots = np.empty((size, size, blocks, 2, LANES), np.float32)
-    half = np.empty((1, size, blocks, 2, LANES), np.float32)  # L⁻¹ h
+    roots = room((size, size, blocks, 2, LANES))
+    half = room((1, size, blocks, 2, LANES))  # L⁻¹ h
     for k in range(count):
         gathered = others[k]
         for n in range(blocks):

@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import intrinsic
 
 from flowbss.errors import inform
 from flowbss.kernels.cache import checked_cache
@@ -26,6 +27,12 @@ def kernel(function: Function) -> Function:
     except (RuntimeError, ValueError, OSError):  # neither the package nor the home folder is writable
         _report_missing_cache()
     return cast(Function, compiled)
+
+
+@intrinsic
+def no_unrolling(typing: Any) -> Any:
+    """A kernel that calls this compiles in half the time. Loops over lanes seldom run any slower for it."""
+    return numba.void(), lambda context, builder, *_: builder.function.attributes.add("optsize")
 
 
 @cache

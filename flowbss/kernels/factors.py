@@ -18,6 +18,7 @@ import numpy as np
 from flowbss.arrays import Array, Matrices
 from flowbss.kernels.compiler import kernel
 from flowbss.kernels.lanes import LANES, imag, join, larger, load, power, real, spread, sqrt, store
+from flowbss.kernels.scratch import room
 from flowbss.kernels.spatial import covariances
 
 GROUP = 16
@@ -31,15 +32,15 @@ Factors = tuple[Array, Array, Array]  # bases, activations, gains
 def _scratch(factors: Factors) -> tuple[Array, Array, Array]:
     """Scratch arrays for one block's powers, spectra and inverse variances."""
     (sources, rows), frames = factors[2].shape, factors[1].shape[2]
-    powers = np.empty((rows, frames, LANES), np.float32)
-    return powers, np.empty((sources, frames, LANES), np.float32), np.empty((rows, frames, LANES), np.float32)
+    powers = room((rows, frames, LANES))
+    return powers, room((sources, frames, LANES)), room((rows, frames, LANES))
 
 
 @kernel
 def _powers(block: Array, filters: Matrices, f: int, out: Array) -> None:
     """out[row, frame, lane] = |filters[row] x|², in the block that starts at bin `f`."""
     size, frames = len(filters), block.shape[1]
-    rest = np.empty((frames, 2, LANES), np.float32)
+    rest = room((frames, 2, LANES))
     for m in range(len(out)):
         for i in range(0, size, 2):
             j = min(i + 1, size - 1)
@@ -128,8 +129,8 @@ def fit_spectra(
     bases, activations, gains = factors
     sources, count, frames = activations.shape
     powers, spectra, inverse = _scratch(factors)
-    terms = np.empty((frames, 2, LANES), np.float32)
-    sums = np.empty((out.shape[1], LANES), np.float32)
+    terms = room((frames, 2, LANES))
+    sums = room((out.shape[1], LANES))
     for group in range(-(-first // GROUP), -(-last // GROUP)):
         for i in range(len(sums)):
             store(sums, (i,), spread(0))
@@ -159,7 +160,7 @@ def gain_sums(
     """The gains' sums: `out` is (group, source × row × 2)."""
     (sources, rows), frames = factors[2].shape, packed.shape[2]
     powers, spectra, inverse = _scratch(factors)
-    sums = np.empty((out.shape[1], LANES), np.float32)
+    sums = room((out.shape[1], LANES))
     for group in range(-(-first // GROUP), -(-last // GROUP)):
         for i in range(len(sums)):
             store(sums, (i,), spread(0))

@@ -2,11 +2,22 @@
 
 from typing import Any
 
-import numpy as np
-
 from flowbss.arrays import Array, Matrices
 from flowbss.kernels.compiler import kernel
-from flowbss.kernels.lanes import LANES, conj, imag, inverse_root, join, load, power, real, spread, store
+from flowbss.kernels.lanes import (
+    LANES,
+    conj,
+    imag,
+    inverse_root,
+    join,
+    load,
+    power,
+    real,
+    spread,
+    store,
+    take,
+)
+from flowbss.kernels.scratch import room
 from flowbss.kernels.spatial import Stereo
 
 ROOT, RECIPROCAL, TANH, SQUARE = range(4)
@@ -46,8 +57,8 @@ def newton_step(
 ) -> None:
     """out = E[G′ y xᴴ] − E[G′ + |y|² G″] filters, and costs = E[G], for each row."""
     size, frames = len(stereo) or len(filters), packed.shape[2]
-    scores = np.empty((frames, 2, LANES), np.float32)
-    w = np.empty((size, 2, LANES), np.float32)
+    scores = room((frames, 2, LANES))
+    w = room((size, 2, LANES))
     mean = spread(1 / frames)
     for block in range(first, last):
         f = block * LANES
@@ -60,18 +71,14 @@ def newton_step(
             for t in range(frames):
                 y = join(spread(0), spread(0))
                 for m in range(size):
-                    x = join(load(packed, (block, m, t, 0)), load(packed, (block, m, t, 1)))
+                    x = take(packed, block, m, t)
                     y += join(load(w, (m, 0)), load(w, (m, 1))) * x
                 value, slope, second_derivative = contrast(kind, power(y))
                 cost += value
                 hessian += slope + power(y) * second_derivative
                 if len(stereo):  # both sums fit in registers, which saves a second pass
-                    one += (
-                        y * slope * conj(join(load(packed, (block, 0, t, 0)), load(packed, (block, 0, t, 1))))
-                    )
-                    two += (
-                        y * slope * conj(join(load(packed, (block, 1, t, 0)), load(packed, (block, 1, t, 1))))
-                    )
+                    one += y * slope * conj(take(packed, block, 0, t))
+                    two += y * slope * conj(take(packed, block, 1, t))
                 else:
                     store(scores, (t, 0), real(y) * slope)
                     store(scores, (t, 1), imag(y) * slope)
@@ -79,6 +86,6 @@ def newton_step(
             for m in range(size):
                 gradient = one if m == 0 else two
                 for t in range(0 if len(stereo) else frames):
-                    x = join(load(packed, (block, m, t, 0)), load(packed, (block, m, t, 1)))
+                    x = take(packed, block, m, t)
                     gradient += join(load(scores, (t, 0)), load(scores, (t, 1))) * conj(x)
                 store(out, (k, m, f), (gradient - load(filters, (k, m, f)) * hessian) * mean)

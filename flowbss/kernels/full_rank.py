@@ -7,7 +7,7 @@ and values for each time-frequency point are float32 (source, frame, bin).
 import numpy as np
 
 from flowbss.arrays import Array
-from flowbss.kernels.compiler import inner, kernel
+from flowbss.kernels.compiler import inner, kernel, no_unrolling
 from flowbss.kernels.lanes import (
     LANES,
     conj,
@@ -23,6 +23,7 @@ from flowbss.kernels.lanes import (
     take,
     total,
 )
+from flowbss.kernels.scratch import clear, room
 
 LOADING = 1e-5  # added to a covariance's diagonal, as a share of its mean
 TINY = 1e-12
@@ -36,11 +37,14 @@ def invert_cholesky(matrices: Array) -> None:
     `matrices` is (row, column, matrix, real/imaginary, lane). The inner loops run over the matrices, so that
     the processor need not wait for each square root.
     """
+    no_unrolling()
     size, count = matrices.shape[1:3]
-    floors = np.full((count, LANES), TINY, np.float32)
-    for i in range(size):
-        for n in range(count):
-            store(floors, (n,), load(floors, (n,)) + load(matrices, (i, i, n, 0)) * spread(LOADING / size))
+    floors = room((count, LANES))
+    for n in range(count):
+        floor = spread(TINY)
+        for i in range(size):
+            floor += load(matrices, (i, i, n, 0)) * spread(LOADING / size)
+        store(floors, (n,), floor)
     for i in range(size):
         for j in range(i - 1, -1, -1):  # row i of L, from the rows of L⁻¹ above it
             for n in range(count):
@@ -64,6 +68,7 @@ def invert_cholesky(matrices: Array) -> None:
 @inner
 def unit_roots(covariances: Array, block: int, roots: Array, scales: Array) -> None:
     """For each covariance B: the `roots` L⁻¹, and the factor that makes |L⁻¹ x|² that of det B = 1."""
+    no_unrolling()
     count, size = covariances.shape[:2]
     for k in range(count):
         for i in range(size):
@@ -87,10 +92,11 @@ def cacgmm_e_step(
     With q = xᴴ B⁻¹ x, for spatial covariances B scaled to det B = 1, it writes posteriors ∝ priors / q^size
     and weights = posteriors / q. The M step is the covariance of x under those weights.
     """
+    no_unrolling()
     count, size = covariances.shape[:2]
-    roots = np.empty((size, size, count, 2, LANES), np.float32)
-    scales = np.empty((count, LANES), np.float32)
-    near = np.empty((count, 2, LANES), np.float32)
+    roots = room((size, size, count, 2, LANES))
+    scales = room((count, LANES))
+    near = room((count, 2, LANES))
     for block in range(first, last):
         f = block * LANES
         unit_roots(covariances, block, roots, scales)
@@ -127,6 +133,7 @@ def local_gaussian_solve(
     packed: Array, covariances: Array, variances: Array, solved: Array, first: int, last: int
 ) -> None:
     """solved = C⁻¹ x, as (row, frame, bin), where C = Σ variances[k] covariances[k]."""
+    no_unrolling()
     count, size = covariances.shape[:2]
     frames = packed.shape[2]
     roots, vectors, near, heard = _tile(count, size)
@@ -156,18 +163,19 @@ def local_gaussian_e_step(
     the model; and gradients[k] = the mean over frames of variances[k] (u uᴴ − C⁻¹). There may be fewer of
     each than there are classes. Where a variance is zero, the first two may be left at zero.
     """
+    no_unrolling()
     count, size = gradients.shape[:2]
     frames = packed.shape[2]
     roots, vectors, near, heard = _tile(len(covariances), size)
-    pair = np.empty((2, 1, TILE, 2, LANES), np.float32)  # one entry of u uᴴ, and of C⁻¹
-    sums = np.empty((count, size, size, 2, LANES), np.float32)
+    pair = room((2, 1, TILE, 2, LANES))  # one entry of u uᴴ, and of C⁻¹
+    sums, forms = room((count, size, size, 2, LANES)), room((2, count, TILE, LANES))
     for block in range(first, last):
         f = block * LANES
-        sums[:] = 0
+        clear(sums)
         for start in range(0, frames, TILE):
             _solve_tile(packed, covariances, variances, block, start, roots, vectors, near, heard)
             span = min(TILE, frames - start)
-            near[1:] = 0
+            clear(forms)
             for i in range(size):
                 for j in range(i + 1):
                     for t in range(span):
@@ -181,14 +189,14 @@ def local_gaussian_e_step(
                         gradient = take(sums, k, i, j)
                         for t in range(span * heard[k]):
                             outer, inverse = take(pair, 0, 0, t), take(pair, 1, 0, t)
-                            store(near, (1, k, t), load(near, (1, k, t)) + real(outer * covariance))
-                            store(near, (2, k, t), load(near, (2, k, t)) + real(inverse * covariance))
-                            gradient += (outer - inverse) * load(near, (0, k, t))
+                            store(forms, (0, k, t), load(forms, (0, k, t)) + real(outer * covariance))
+                            store(forms, (1, k, t), load(forms, (1, k, t)) + real(inverse * covariance))
+                            gradient += (outer - inverse) * load(near, (k, t))
                         put(sums, k, i, j, gradient)
             for k in range(count):
                 for t in range(span):
-                    store(observed, (k, start + t, f), larger(load(near, (1, k, t)), spread(0)))
-                    store(expected, (k, start + t, f), larger(load(near, (2, k, t)), spread(TINY)))
+                    store(observed, (k, start + t, f), larger(load(forms, (0, k, t)), spread(0)))
+                    store(expected, (k, start + t, f), larger(load(forms, (1, k, t)), spread(TINY)))
         for k in range(count):
             for i in range(size):
                 for j in range(i + 1):
@@ -198,11 +206,11 @@ def local_gaussian_e_step(
 
 @inner
 def _tile(count: int, size: int) -> tuple[Array, Array, Array, Array]:
-    """Room for L⁻¹; for L⁻¹ x and u; for the variances, observed and expected; and for who is heard."""
+    """Room for L⁻¹; for L⁻¹ x and u; for the variances; and for who is heard."""
     return (
-        np.zeros((size, size, TILE, 2, LANES), np.float32),
-        np.empty((2, size, TILE, 2, LANES), np.float32),
-        np.empty((3, count, TILE, LANES), np.float32),
+        room((size, size, TILE, 2, LANES)),
+        room((2, size, TILE, 2, LANES)),
+        room((count, TILE, LANES)),
         np.empty(count, np.bool_),
     )
 
@@ -220,13 +228,14 @@ def _solve_tile(
     heard: Array,
 ) -> None:
     """Fill a `_tile` for the frames from `start` on. Classes that are silent in all of them cost nothing."""
+    no_unrolling()
     count, size = covariances.shape[:2]
     f, span, zero = block * LANES, min(TILE, packed.shape[2] - start), join(spread(0), spread(0))
     for k in range(count):
         loudest = spread(0)
         for t in range(TILE):
-            store(near, (0, k, t), load(variances, (k, start + min(t, span - 1), f)))
-            loudest = larger(load(near, (0, k, t)), loudest)
+            store(near, (k, t), load(variances, (k, start + min(t, span - 1), f)))
+            loudest = larger(load(near, (k, t)), loudest)
         heard[k] = total(loudest) > 0
     for i in range(size):
         for j in range(i + 1):
@@ -235,7 +244,7 @@ def _solve_tile(
             for k in range(count):
                 covariance = load(covariances, (k, i, j, f))
                 for t in range(TILE * heard[k]):
-                    put(roots, i, j, t, take(roots, i, j, t) + covariance * load(near, (0, k, t)))
+                    put(roots, i, j, t, take(roots, i, j, t) + covariance * load(near, (k, t)))
     invert_cholesky(roots)
     for i in range(size):
         for t in range(span):

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from flowbss.arrays import Array
-from flowbss.kernels.compiler import inner, kernel
+from flowbss.kernels.compiler import inner, kernel, no_unrolling
 from flowbss.kernels.full_rank import TINY, unit_roots
 from flowbss.kernels.lanes import (
     LANES,
@@ -25,6 +25,7 @@ from flowbss.kernels.lanes import (
     take,
     total,
 )
+from flowbss.kernels.scratch import clear, room
 
 CHUNK = 16  # frames that stay in the nearest cache while all their products are formed
 NEGLIGIBLE = 1e-3  # of a class's greatest share of any frame
@@ -35,10 +36,12 @@ def _covariance(
     packed: Array, block: int, weights: Array, frames: Array, count: Any, out: Array, k: int
 ) -> None:
     """out[k] = the mean of weights[k] x xᴴ, in which only the first `count` of these `frames` have any."""
+    no_unrolling()
     size, zero = out.shape[1], join(spread(0), spread(0))
     even = size + size % 2  # two rows and two columns at a time, to use each load twice
-    scaled = np.zeros((1, even, CHUNK, 2, LANES), np.float32)
-    sums = np.zeros((1, even, even, 2, LANES), np.float32)
+    scaled, sums = room((1, even, CHUNK, 2, LANES)), room((1, even, even, 2, LANES))
+    clear(scaled)
+    clear(sums)
     for start in range(0, count, CHUNK):
         span = min(CHUNK, count - start)
         for n in range(span):
@@ -76,8 +79,9 @@ def covariances(
     These are (block, k, frame) and (k, frame, bin). A first axis of one entry serves all, and point weights
     with none count as 1.
     """
+    no_unrolling()
     count, frames = frame_weights.shape[1:]
-    weights, chosen = np.empty((count, frames, LANES), np.float32), np.empty(frames, np.int64)
+    weights, chosen = room((count, frames, LANES)), np.empty(frames, np.int64)
     for block in range(first, last):
         for k in range(count):
             found, row = np.int64(0), min(k, len(point_weights) - 1)
@@ -101,10 +105,11 @@ def em_round(
     the `updated` covariances are written for as many classes as they have room for, which may be none.
     Posteriors are left as they are where their prior is zero.
     """
+    no_unrolling()
     count, size = covariances.shape[:2]
     frames, zero = packed.shape[2], join(spread(0), spread(0))
-    roots, scales = np.empty((size, size, count, 2, LANES), np.float32), np.empty((count, LANES), np.float32)
-    near, odds = np.empty((count, frames, LANES), np.float32), np.empty((count, LANES), np.float32)
+    roots, scales = room((size, size, count, 2, LANES)), room((count, LANES))
+    near, odds = room((count, frames, LANES)), room((count, LANES))
     chosen = np.empty(frames + 1, np.int64)
     for block in range(first, last):
         unit_roots(covariances, block, roots, scales)

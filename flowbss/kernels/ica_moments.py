@@ -2,11 +2,10 @@
 
 from typing import Any
 
-import numpy as np
-
 from flowbss.arrays import Array
 from flowbss.kernels.compiler import kernel
 from flowbss.kernels.lanes import LANES, larger, load, spread, store
+from flowbss.kernels.scratch import room
 
 TANH, GAUSS, CUBE = range(3)
 RUNS = 32  # of sixteen samples in a tile: it stays in the first-level cache, and float32 sums stay short
@@ -42,8 +41,8 @@ def accumulate(white: Array, filters: Array, kind: int, sums: Array) -> None:
     add nothing to either sum.
     """
     size = len(white)
-    values = np.empty((RUNS, LANES), np.float32)
-    tile = np.empty((size + 1, LANES), np.float32)
+    values = room((RUNS, LANES))
+    tile = room((size + 1, LANES))
     for first in range(0, white.shape[1], RUNS):
         runs = min(RUNS, white.shape[1] - first)
         for source in range(len(filters)):

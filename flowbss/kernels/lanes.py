@@ -4,30 +4,19 @@ Every bin runs the same small-matrix arithmetic, so a kernel is written as if fo
 sixteen. The values are LLVM vectors: they stay in registers, and LLVM splits them to suit the processor.
 """
 
-import math
 import operator
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from flowbss.arrays import Array
-
 LANES = 16
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
 _PAIR = ir.LiteralStructType([_FLOATS, _FLOATS])
 _FUSE = ("contract", "reassoc")  # lets a * b + c become one instruction
-
-
-def aligned(shape: tuple[int, ...]) -> Array:
-    """Empty float32 that starts on a cache line, so that no run of lanes straddles two."""
-    spare = np.empty(math.prod(shape) + LANES, np.float32)
-    start = -spare.ctypes.data % 64 // 4
-    return spare[start : start + math.prod(shape)].reshape(shape)
 
 
 class _Lanes(types.Type):

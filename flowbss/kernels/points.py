@@ -1,10 +1,9 @@
 """Loops over the time-frequency points of plain (channel, frame, bin) arrays."""
 
-import numpy as np
-
 from flowbss.arrays import Array, Matrices
-from flowbss.kernels.compiler import kernel
+from flowbss.kernels.compiler import kernel, no_unrolling
 from flowbss.kernels.lanes import LANES, conj, load, spread, store
+from flowbss.kernels.scratch import clear, room
 
 RUN = 4  # frames that stay in the nearest cache while all their products are formed
 
@@ -27,8 +26,10 @@ def correlate(left: Array, right: Array, gain: float, out: Matrices) -> None:
 @kernel
 def inverse_variances(powers: Array, scales: Array, half_width: int, floor: float, out: Array) -> None:
     """out = 1 / (floor + the mean of scales × powers over the bins within `half_width`)."""
+    no_unrolling()
     bins = powers.shape[2]
-    row = np.zeros(bins + 2 * half_width + LANES, np.float32)
+    row = room((bins + 2 * half_width + LANES,))
+    clear(row)
     for k in range(powers.shape[0]):
         for t in range(powers.shape[1]):
             for f in range(0, bins, LANES):

@@ -9,6 +9,7 @@ import numpy as np
 from flowbss.arrays import Array
 from flowbss.kernels.compiler import kernel
 from flowbss.kernels.lanes import LANES, conj, join, larger, load, power, put, real, spread, sqrt, store, take
+from flowbss.kernels.scratch import clear, room
 
 LOADING = 1e-6  # added to each entry of the diagonal, as a share of it
 TINY = 1e-12
@@ -23,8 +24,9 @@ def predict(packed: Array, weights: Array, lags: Array, out: Array, first: int, 
     """
     size, frames = out.shape[:2]
     unknowns = (len(lags) - 1) * size
-    near = np.zeros((frames + lags[-2], LANES), np.float32)
-    sums = np.empty((1, unknowns + size, unknowns + size, 2, LANES), np.float32)
+    near = room((frames + lags[-2], LANES))
+    clear(near)
+    sums = room((1, unknowns + size, unknowns + size, 2, LANES))
     for block in range(first, last):
         for t in range(frames):
             store(near, (t,), load(weights, (t, block * LANES)))
@@ -41,7 +43,7 @@ def _correlate(packed: Array, block: int, size: int, weights: Array, lags: Array
     That halves the work, and the symmetry halves it again.
     """
     frames, zero = packed.shape[2], join(spread(0), spread(0))
-    products = np.empty((1, 1, TILE, 2, LANES), np.float32)
+    products = room((1, 1, TILE, 2, LANES))
     pairs = np.empty((lags[-2] + 1, len(lags) + 2, 2), np.int64)
     counts = np.zeros(len(pairs), np.int64)
     for a in range(len(lags)):
@@ -50,7 +52,7 @@ def _correlate(packed: Array, block: int, size: int, weights: Array, lags: Array
             if gap >= 0 and lags[b] > 0:
                 pairs[gap, counts[gap] :, 0], pairs[gap, counts[gap] :, 1] = a, b
                 counts[gap] += 1
-    sums[:] = 0
+    clear(sums)
     for i in range(size):
         for j in range(size):
             for start in range(0, frames, TILE):
@@ -104,11 +106,11 @@ def _solve(sums: Array, unknowns: int) -> None:
 @kernel
 def _filter(packed: Array, block: int, sums: Array, lags: Array, out: Array) -> None:
     size, frames = out.shape[:2]
-    found = np.empty((1, 1, TILE, 2, LANES), np.float32)
+    found = room((1, 1, TILE, 2, LANES))
     for start in range(0, frames, TILE):
         span = min(TILE, frames - start)
         for i in range(size):
-            found[:] = 0
+            clear(found)
             for a in range(len(lags)):
                 back = start - lags[a]
                 for j in range(size):

@@ -10,6 +10,7 @@ from flowbss.arrays import Array
 from flowbss.kernels.compiler import kernel
 from flowbss.kernels.full_rank import TINY, invert_cholesky
 from flowbss.kernels.lanes import LANES, conj, join, load, power, put, real, spread, store, take
+from flowbss.kernels.scratch import clear, room
 
 
 def in_lanes(matrices: Array) -> Array:
@@ -76,7 +77,8 @@ def distances(roots: Array, frame: Array, out: Array) -> None:
 def wiener(covariances: Array, variances: Array, frame: Array, images: Array) -> None:
     """Share out the first channel by a multichannel Wiener filter. `images` is complex64 (class, bin)."""
     size, blocks = covariances.shape[2:4]
-    roots = np.zeros((size, size, blocks, 2, LANES), np.float32)
+    roots = room((size, size, blocks, 2, LANES))
+    clear(roots)
     for k in range(len(images)):
         own = covariances[k]
         for i in range(size):
@@ -84,7 +86,7 @@ def wiener(covariances: Array, variances: Array, frame: Array, images: Array) ->
                 for n in range(blocks):
                     put(roots, i, j, n, take(roots, i, j, n) + take(own, i, j, n) * load(variances, (k, n)))
     invert_cholesky(roots)
-    solved = np.empty((2, size, blocks, 2, LANES), np.float32)  # L⁻¹ x, and then C⁻¹ x
+    solved = room((2, size, blocks, 2, LANES))  # L⁻¹ x, and then C⁻¹ x
     for n in range(blocks):
         for i in range(size):
             entry = join(spread(0), spread(0))

@@ -5,10 +5,8 @@ so it stays in the cache between the steps of an iteration. Matrices are complex
 Each kernel works on the blocks or frames from `first` to `last`, which is how threads share it.
 """
 
-import numpy as np
-
 from flowbss.arrays import Array, Matrices
-from flowbss.kernels.compiler import kernel
+from flowbss.kernels.compiler import kernel, no_unrolling
 from flowbss.kernels.lanes import (
     LANES,
     conj,
@@ -17,12 +15,15 @@ from flowbss.kernels.lanes import (
     larger,
     load,
     power,
+    put,
     real,
     spread,
     sqrt,
     store,
+    take,
     total,
 )
+from flowbss.kernels.scratch import room
 from flowbss.kernels.tickets import START, next_part
 
 # Added to a covariance's diagonal, as a share of its mean: about what float32 has lost anyway.
@@ -70,8 +71,9 @@ def transform(packed: Array, matrices: Matrices, powers: Array, first: int, last
 
     `powers` gets their total power in as many frames as it has room for: (frame, bin).
     """
+    no_unrolling()
     rows, columns = matrices.shape[:2]
-    w, y = np.empty((rows, columns, 2, LANES), np.float32), np.empty((rows, 2, LANES), np.float32)
+    w, y = room((rows, columns, 2, LANES)), room((rows, 2, LANES))
     for block in range(first, last):
         for k in range(rows):
             for m in range(columns):
@@ -82,7 +84,7 @@ def transform(packed: Array, matrices: Matrices, powers: Array, first: int, last
             for k in range(rows):
                 summed = join(spread(0), spread(0))
                 for m in range(columns):
-                    x = join(load(packed, (block, m, t, 0)), load(packed, (block, m, t, 1)))
+                    x = take(packed, block, m, t)
                     summed += join(load(w, (k, m, 0)), load(w, (k, m, 1))) * x
                 store(y, (k, 0), real(summed))
                 store(y, (k, 1), imag(summed))
@@ -97,8 +99,9 @@ def transform(packed: Array, matrices: Matrices, powers: Array, first: int, last
 @kernel
 def covariances(packed: Array, weights: Array, out: Array, first: int, last: int) -> None:
     """out[k] = mean over frames of weights[k] x xᴴ. Weights are (k, frame, bin), or (k, frame, 1)."""
+    no_unrolling()
     count, frames, bins = weights.shape
-    near = np.empty((count, frames, LANES), np.float32)
+    near = room((count, frames, LANES))
     mean = spread(1 / frames)
     for block in range(first, last):
         f = block * LANES
@@ -112,8 +115,8 @@ def covariances(packed: Array, weights: Array, out: Array, first: int, last: int
                 for j in range(i + 1):
                     one = two = join(spread(0), spread(0))
                     for t in range(frames):
-                        x = join(load(packed, (block, i, t, 0)), load(packed, (block, i, t, 1)))
-                        x *= conj(join(load(packed, (block, j, t, 0)), load(packed, (block, j, t, 1))))
+                        x = take(packed, block, i, t)
+                        x *= conj(take(packed, block, j, t))
                         one += x * load(near, (k, t))
                         two += x * load(near, (other, t))
                     for n, summed in ((k, one), (other, two)):
@@ -130,10 +133,9 @@ def project(
     Rows past the last covariance all use that one. Keeping `mixing` = filters⁻¹ up to date leaves only a
     positive definite system to solve, which needs no pivoting. det(filters) grows by the product of `gains`.
     """
+    no_unrolling()
     size = filters.shape[0]
-    lower = np.empty((size, size, LANES), np.complex64)
-    pivots = np.empty((size, LANES), np.float32)
-    w = np.empty((size, LANES), np.complex64)
+    lower, w, pivots = room((1, size, size, 2, LANES)), room((1, 1, size, 2, LANES)), room((size, LANES))
     for f in range(first * LANES, last * LANES, LANES):
         for k in range(size):
             n = min(k, weighted.shape[0] - 1)
@@ -147,30 +149,30 @@ def project(
                 for j in range(i):
                     entry = load(weighted, (n, i, j, f))
                     for m in range(j):
-                        entry -= load(lower, (i, m)) * conj(load(lower, (j, m)))
+                        entry -= take(lower, 0, i, m) * conj(take(lower, 0, j, m))
                     entry *= load(pivots, (j,))
-                    store(lower, (i, j), entry)
+                    put(lower, 0, i, j, entry)
                     pivot -= power(entry)
-                    rest -= entry * load(w, (j,))
+                    rest -= entry * take(w, 0, 0, j)
                 pivot = spread(1) / sqrt(larger(pivot, floor))
                 store(pivots, (i,), pivot)
-                store(w, (i,), rest * pivot)
+                put(w, 0, 0, i, rest * pivot)
                 gain += power(rest * pivot)
             gain = sqrt(gain)
             store(gains, (k, f), gain)
             shrink = spread(1) / gain
             for i in range(size - 1, -1, -1):  # w = L⁻ᴴ w / gain
-                rest = load(w, (i,)) * shrink
+                rest = take(w, 0, 0, i) * shrink
                 for j in range(i + 1, size):
-                    rest -= conj(load(lower, (j, i))) * load(w, (j,))
-                store(w, (i,), rest * load(pivots, (i,)))
-                store(filters, (k, i, f), conj(load(w, (i,))))
+                    rest -= conj(take(lower, 0, j, i)) * take(w, 0, 0, j)
+                put(w, 0, 0, i, rest * load(pivots, (i,)))
+                store(filters, (k, i, f), conj(take(w, 0, 0, i)))
                 store(mixing, (i, k, f), load(mixing, (i, k, f)) * shrink)
             for j in range(size):  # Sherman-Morrison
                 if j != k:
                     leak = join(spread(0), spread(0))
                     for i in range(size):
-                        leak += conj(load(w, (i,))) * load(mixing, (i, j, f))
+                        leak += conj(take(w, 0, 0, i)) * load(mixing, (i, j, f))
                     for i in range(size):
                         store(mixing, (i, j, f), load(mixing, (i, j, f)) - load(mixing, (i, k, f)) * leak)
 
@@ -182,8 +184,8 @@ def frame_powers(
     """out[k, frame] = the sum over these blocks of bin_weights[bin] |filters[k] x|²."""
     count, frames = out.shape
     size = len(stereo) or filters.shape[1]
-    sums = np.empty((count, frames, LANES), np.float32)
-    w = np.empty((2, size, 2, LANES), np.float32)
+    sums = room((count, frames, LANES))
+    w = room((2, size, 2, LANES))
     for block in range(first, last):
         f = block * LANES
         bin_weight = load(bin_weights, (f,))
@@ -196,7 +198,7 @@ def frame_powers(
             for t in range(frames):
                 one = two = join(spread(0), spread(0))
                 for m in range(size):
-                    x = join(load(packed, (block, m, t, 0)), load(packed, (block, m, t, 1)))
+                    x = take(packed, block, m, t)
                     one += join(load(w, (0, m, 0)), load(w, (0, m, 1))) * x
                     two += join(load(w, (1, m, 0)), load(w, (1, m, 1))) * x
                 first_sum = load(sums, (k, t)) if block > first else spread(0)
@@ -211,7 +213,7 @@ def frame_powers(
 @kernel
 def point_powers(packed: Array, filters: Matrices, out: Array, first: int, last: int) -> None:
     """out[k, frame, bin] = |filters[k] x|²."""
-    w = np.empty((filters.shape[1], 2, LANES), np.float32)
+    w = room((filters.shape[1], 2, LANES))
     for block in range(first, last):
         for k in range(out.shape[0]):
             for m in range(len(w)):
@@ -220,7 +222,7 @@ def point_powers(packed: Array, filters: Matrices, out: Array, first: int, last:
             for t in range(out.shape[1]):
                 y = join(spread(0), spread(0))
                 for m in range(len(w)):
-                    x = join(load(packed, (block, m, t, 0)), load(packed, (block, m, t, 1)))
+                    x = take(packed, block, m, t)
                     y += join(load(w, (m, 0)), load(w, (m, 1))) * x
                 store(out, (k, t, block * LANES), power(y))
 

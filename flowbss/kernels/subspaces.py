@@ -22,6 +22,7 @@ from flowbss.kernels.lanes import (
     store,
     total,
 )
+from flowbss.kernels.scratch import clear, room
 
 FRAMES_AT_ONCE = 16  # so that they stay in the nearest cache
 MOST_SWEEPS = 16
@@ -41,11 +42,11 @@ def keep_phases(points: Array) -> None:
 def mean_products(spectra: Array, out: Array) -> None:
     """The mean of x xᴴ over the frames of (microphone, frame, bin) spectra."""
     size, frames, bins = spectra.shape
-    near = np.empty((size, FRAMES_AT_ONCE, 2, LANES), np.float32)
-    sums = np.empty((size, size, 2, LANES), np.float32)
+    near = room((size, FRAMES_AT_ONCE, 2, LANES))
+    sums = room((size, size, 2, LANES))
     share = np.float32(1 / max(1, frames))
     for start in range(0, bins, LANES):
-        sums.fill(0)
+        clear(sums)
         for first in range(0, frames, FRAMES_AT_ONCE):
             count = min(FRAMES_AT_ONCE, frames - first)
             for i in range(size):
@@ -72,7 +73,7 @@ def mean_products(spectra: Array, out: Array) -> None:
 def quadratic_forms(matrices: Array, vectors: Array, out: Array) -> None:
     """out[bin, direction] = aᴴ M a. `vectors` is complex64 (bin, microphone, direction)."""
     size = matrices.shape[1]
-    near = np.empty((size, 2, LANES), np.float32)
+    near = room((size, 2, LANES))
     for f in range(len(matrices)):
         for d in range(0, out.shape[1], LANES):
             half = spread(0)
@@ -86,6 +87,18 @@ def quadratic_forms(matrices: Array, vectors: Array, out: Array) -> None:
                     row += entry * join(load(near, (j, 0)), load(near, (j, 1)))
                 half += real(a) * real(row) + imag(a) * imag(row)
             store(out, (f, d), half + half)
+
+
+@kernel
+def beam_powers(points: Array, vectors: Array, bins: Array, out: Array) -> None:
+    """out[n, direction] = |xᴴ a|², for x = points[n] and each a of vectors[bins[n]]."""
+    for n in range(len(bins)):
+        for d in range(0, out.shape[1], LANES):
+            beam = join(spread(0), spread(0))
+            for i in range(points.shape[1]):
+                x = join(spread(points[n, i].real), spread(points[n, i].imag))
+                beam += load(vectors, (bins[n], i, d)) * conj(x)
+            store(out, (n, d), power(beam))
 
 
 @kernel
@@ -133,12 +146,12 @@ def _diagonalise(a: Array, v: Array) -> None:
 def noise_projectors(matrices: Array, sources: int, out: Array) -> None:
     """The projectors onto all but the `sources` principal axes. Axes that tie all count as noise."""
     bins, size, _ = matrices.shape
-    a, v = np.empty((size, size, 2, LANES), np.float32), np.empty((size, size, 2, LANES), np.float32)
-    is_noise = np.empty((size, LANES), np.float32)
+    a, v = room((size, size, 2, LANES)), room((size, size, 2, LANES))
+    is_noise = room((size, LANES))
     for start in range(0, bins, LANES):
         count = min(LANES, bins - start)
-        a.fill(0)
-        v.fill(0)
+        clear(a)
+        clear(v)
         for lane in range(count):
             trace = 1e-300
             for i in range(size):

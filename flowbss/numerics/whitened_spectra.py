@@ -10,7 +10,8 @@ import numpy as np
 
 from flowbss.arrays import Array, Matrices, Spectra
 from flowbss.kernels import spatial
-from flowbss.kernels.lanes import LANES, aligned
+from flowbss.kernels.lanes import LANES
+from flowbss.kernels.scratch import aligned
 from flowbss.numerics.bin_weights import bin_weights
 from flowbss.numerics.matrices import principal_axes, unstacked
 from flowbss.numerics.spectra import by_frame

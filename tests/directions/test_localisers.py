@@ -97,8 +97,9 @@ def test_music_is_the_textbooks_for_any_sizes(microphones, bins, directions, wit
 
 def test_one_frame_gives_the_same_power_without_a_covariance():
     frame = heard({40: 1, 205: 1})[:, BINS, :1]
-    by_point = srp_by_point(frame[:, :, 0].T, VECTORS)
-    np.testing.assert_allclose(by_point.mean(axis=0), textbook.srp_phat(frame, VECTORS), atol=1e-4)
+    bins = np.arange(1, len(VECTORS), 3)
+    expected = textbook.srp_phat(frame[:, bins], VECTORS[bins])
+    np.testing.assert_allclose(srp_by_point(frame[:, :, 0], VECTORS, bins).mean(axis=0), expected, atol=1e-4)
 
 
 def test_music_overlooks_a_known_noise_that_is_20_db_louder():

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from flowbss.kernels import guided_masks, spatial
-from flowbss.kernels.lanes import LANES, aligned
+from flowbss.kernels.lanes import LANES
+from flowbss.kernels.scratch import aligned
 
 FRAMES, BINS, BLOCKS, CLASSES = 37, 40, 3, 3
 

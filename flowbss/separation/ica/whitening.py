@@ -4,7 +4,8 @@ import numpy as np
 
 from flowbss.arrays import Array, Audio
 from flowbss.kernels import ica_moments
-from flowbss.kernels.lanes import LANES, aligned
+from flowbss.kernels.lanes import LANES
+from flowbss.kernels.scratch import aligned
 from flowbss.separation.ica.variants import Nonlinearity
 
 BLOCK = 8192  # samples at a time, so that what is made of them stays in the cache

@@ -6,8 +6,9 @@ import numpy as np
 
 from flowbss.arrays import Array
 from flowbss.kernels import nmf_sums
-from flowbss.kernels.lanes import LANES, aligned
+from flowbss.kernels.lanes import LANES
 from flowbss.kernels.nmf_sums import ROWS
+from flowbss.kernels.scratch import aligned
 from flowbss.threads import share
 
 

@@ -6,7 +6,8 @@ from flowbss.arrays import Array
 from flowbss.directions.geometry import MicrophoneArray
 from flowbss.directions.steering import diffuse_coherence, steering_vectors, turned, unit_vectors
 from flowbss.kernels import single_frame
-from flowbss.kernels.lanes import LANES, aligned
+from flowbss.kernels.lanes import LANES
+from flowbss.kernels.scratch import aligned
 
 NOISE, STRANGER, FIRST_PERSON = 0, 1, 2
 """The classes. A stranger is anybody who has not been found yet, and so sounds from all sides."""
