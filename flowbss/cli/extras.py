@@ -8,7 +8,7 @@ from flowbss.errors import InputError
 
 PACKAGES = {
     "report": ["matplotlib"],
-    "cluster": ["distributed", "threadpoolctl"],
+    "cluster": ["distributed"],
     "studio": ["fastapi", "uvicorn", "websockets", "matplotlib"],
 }
 

@@ -11,6 +11,8 @@ from fractions import Fraction
 from threading import Semaphore
 from typing import Any, cast
 
+from threadpoolctl import threadpool_limits
+
 from flowbss.engine.checking import Checked
 from flowbss.engine.footprint import has_ample_memory, require_memory
 from flowbss.engine.formats import Format
@@ -102,6 +104,8 @@ class Scheduler:
             for stage in stages:
                 closing.callback(stage.close)
                 stage.open()
+            if any(stage.in_background for stage in self._others):
+                closing.enter_context(threadpool_limits(1))  # BLAS's idle threads spin on the nodes' cores
             yield
 
     def stream(self, progress: Progress | None, packet: int) -> None:

@@ -53,6 +53,9 @@ class Outlet:
 
 
 class Stage:
+    WINDOWS_OF_ROOM = 1
+    """How many may wait for a node that works in the background."""
+
     def __init__(
         self,
         name: str,
@@ -88,8 +91,13 @@ class Stage:
         self._background: Background | None = None
         is_long = node.pace == "file" and (node.expected_duration or 0) > 2 * node.flowbss_window
         if slots and node.flowbss_in_background and is_long:
-            self._background = Background(self._aligned[0].format.items(node.flowbss_window), slots)
-            self.delay += node.flowbss_window
+            room = self.WINDOWS_OF_ROOM * node.flowbss_window
+            self._background = Background(self._aligned[0].format.items(room), slots)
+            self.delay += room
+
+    @property
+    def in_background(self) -> bool:
+        return self._background is not None
 
     def _latency(self) -> float:
         return self.node.latency()
@@ -222,6 +230,8 @@ class BypassStage(Stage):
 
 class SurveyStage(Stage):
     """A Survey node in the pass in which it looks at the recording, and gives nothing."""
+
+    WINDOWS_OF_ROOM = 2  # no other node waits for it
 
     node: Survey
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from meetings import in_turn, meeting
 from mixtures import RATE, noise
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import flowbss
 from flowbss.available_memory import Allowance
@@ -51,6 +52,16 @@ def test_only_a_long_file_with_threads_to_spare_moves_a_node_and_the_order_holds
     found = schedule(read_graph(graph_file(GRAPH), [RunningSum]), {"input": (audio, RATE)}).run(packet=500)
     assert np.array_equal(found["sink"], np.vstack([audio.cumsum(axis=1), audio]))
     assert (found["sum"] != {threading.current_thread()}) == elsewhere
+
+
+def test_blas_gives_up_its_threads_while_a_node_is_in_the_background(graph_file, monkeypatch):
+    monkeypatch.setenv("FLOWBSS_THREADS", "2")
+    scheduler = schedule(read_graph(graph_file(GRAPH), [RunningSum]), {"input": (noise(1, 4 * RATE), RATE)})
+    with threadpool_limits(2):
+        before = threadpool_info()
+        with scheduler.opened():
+            assert {pool["num_threads"] for pool in threadpool_info()} <= {1}
+        assert threadpool_info() == before
 
 
 def test_no_node_moves_where_memory_is_short(graph_file, monkeypatch):
