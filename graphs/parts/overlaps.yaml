@@ -8,7 +8,7 @@ nodes:
   wait: {type: HoldBack}
   echo_mixture: &long {type: MultiFFT, LENGTH: 768ms, ADVANCE: 256ms, WINDOW: HAMMING, MAX_SHARE: 0.16}
   echo_guide: *long
-  guided: {type: GuidedSeparation, SKIP_SILENT: true, SEPARATION_TIME_LENGTH: 30, MAX_FREQUENCY: 4000}
+  guided: {type: GuidedSeparation, SKIP_SILENT: true, SEPARATION_TIME_LENGTH: 30}
   linear: {type: Synthesize}
   cancel: {type: LeakCanceller, SKIP_SILENT: true, SEPARATION_TIME_LENGTH: 30}
 

@@ -26,10 +26,10 @@ class OverlapBlend(Node):
                 f"An OverlapBlend takes the same talkers twice, but WIENER has {wiener.channels} channels "
                 f"and LINEAR has {linear.channels}."
             )
-        self._half_width = grid_of(mixture).bins(NOISE_HERTZ) // 2
+        self._frequencies, self._half_width = mixture.frequencies, grid_of(mixture).bins(NOISE_HERTZ) // 2
         return wiener
 
     def process(self, mixture: Spectra, wiener: Spectra, linear: Spectra) -> Spectra:
         from flowbss.separation.conversation.overlaps import blended
 
-        return blended(mixture[:1], wiener, linear, self._half_width)
+        return blended(mixture[:1], wiener, linear, self._frequencies, self._half_width)

@@ -8,11 +8,11 @@ from flowbss.engine.parameters import parameter
 from flowbss.screening.diagnosis import require_channels
 from flowbss.separation.conversation.presence import among_sounding
 
-from ..base.band_limited import BandLimited
 from ..base.memory import require_matrix_room
+from ..base.windowed import Windowed
 
 
-class GuidedSeparation(BandLimited):
+class GuidedSeparation(Windowed):
     """Solve for demixing filters, with each source's variances taken from a rough estimate of it.
 
     The guide may come from any method and any other frames. Its variances stay fixed, so that frames as

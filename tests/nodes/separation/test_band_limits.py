@@ -11,18 +11,17 @@ nodes:
   guide: {type: AudioSource, INPUT: $guide}
   mixture_fft: &frames {type: MultiFFT, LENGTH: 2048, ADVANCE: 512, WINDOW: HANNING}
   guide_fft: *frames
-  improve: {type: NODE, MAX_FREQUENCY: $top, SEPARATION_TIME_LENGTH: 3}
+  improve: {type: TalkerWienerFilter, MAX_FREQUENCY: $top, SEPARATION_TIME_LENGTH: 3}
   back: {type: Synthesize}
   sink: {type: Sink}
 links: [mixture -> mixture_fft -> improve.MIXTURE, guide -> guide_fft -> improve.GUIDE -> back -> sink]
 """
 
 
-@pytest.mark.parametrize("node", ["GuidedSeparation", "TalkerWienerFilter"])
-def test_the_guide_is_improved_below_the_limit_and_passes_above_it(graph_file, node):
+def test_the_guide_is_improved_below_the_limit_and_passes_above_it(graph_file):
     mixture, truth = scene(seconds=8)
     guide = truth + 0.3 * truth[::-1]
-    graph = flowbss.Graph.load(graph_file(GRAPH.replace("NODE", node)))
+    graph = flowbss.Graph.load(graph_file(GRAPH))
     found = graph.run(input=(mixture, RATE), guide=(guide, RATE), top=2000)["sink"]
     hertz, taper = np.fft.rfftfreq(mixture.shape[1], 1 / RATE), np.hanning(mixture.shape[1])
 

@@ -6,13 +6,13 @@ from flowbss.separation.conversation.presence import all_at_once, among_sounding
 
 
 @pytest.mark.parametrize(
-    ("other", "noise", "weight"),
-    [(1, 1e-4, 0.8), (0, 1e-4, 0), (1, 4, 0)],
-    ids=["overlap", "alone", "noisy"],
+    ("other", "noise", "hertz", "weight"),
+    [(1, 1e-4, 0, 0.8), (0, 1e-4, 0, 0), (1, 4, 0, 0), (1, 0.1, 0, 0.7), (1, 0.1, 6000, 0.33)],
+    ids=["overlap", "alone", "noisy", "bass", "treble"],
 )
-def test_the_linear_estimate_counts_only_in_an_overlap_far_above_the_noise(other, noise, weight):
+def test_the_linear_estimate_counts_only_in_an_overlap_far_above_the_noise(other, noise, hertz, weight):
     wiener = np.array([1, other], np.complex64)[:, None, None] * np.ones((40, 3), np.complex64)
-    found = blended(wiener.sum(axis=0, keepdims=True) + noise, wiener, wiener + 1, half_width=2)
+    found = blended(wiener.sum(axis=0, keepdims=True) + noise, wiener, wiener + 1, np.full(40, hertz), 2)
     np.testing.assert_allclose(found[0, 5:-5], 1 + weight, atol=0.02)
 
 
