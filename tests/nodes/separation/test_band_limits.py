@@ -1,5 +1,4 @@
 import numpy as np
-import pytest
 from mixtures import RATE, scene
 
 import flowbss
