@@ -12,6 +12,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from flowbss import __version__
+from flowbss.allocator import reuse_freed_memory
 from flowbss.cli import (
     arrays,
     batch,
@@ -86,6 +87,7 @@ def main() -> None:
     # Imports make many objects and no garbage; looking through them costs a fifth of a short command.
     gc.set_threshold(20_000)
     atexit.register(gc.freeze)
+    reuse_freed_memory()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # to clean up as after Ctrl-C
     for logger in (logging.getLogger("flowbss"), COMPILING):
         logger.addHandler(_NOTES)

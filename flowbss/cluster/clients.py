@@ -23,12 +23,9 @@ LOCAL = {
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
     "distributed.worker.profile.enabled": False,
-    # dask's own has malloc return every large array to the system at once, only to fault it in again.
     "distributed.nanny.pre-spawn-environ": {
         **dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], 1),
-        "MALLOC_ARENA_MAX": 1,
-        "MALLOC_MMAP_THRESHOLD_": 32 << 20,
-        "MALLOC_TRIM_THRESHOLD_": 256 << 20,
+        "MALLOC_ARENA_MAX": 1,  # before their threads start
     },
 }
 

@@ -12,6 +12,7 @@ from typing import Any
 from distributed import get_worker
 from threadpoolctl import threadpool_limits
 
+from flowbss.allocator import reuse_freed_memory
 from flowbss.cluster.ledger import STATE
 from flowbss.cluster.recipe import Recipe
 from flowbss.cluster.record import Record
@@ -117,6 +118,7 @@ def _prepare_process() -> None:
     for name in ("FLOWBSS_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[name] = "1"
     threadpool_limits(1)  # for the libraries that have read those already
+    reuse_freed_memory()
     logging.getLogger("flowbss").addHandler(_Notes())
     logging.getLogger("flowbss").setLevel(logging.INFO)
     show = warnings.showwarning
