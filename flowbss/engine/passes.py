@@ -99,10 +99,10 @@ class MultipassScheduler(Scheduler):
                 self._survey(due, _part(progress, start, done), packet)
 
     def _passes_left(self) -> list[Pass]:
-        """Refuses the run if any of them would not fit the memory."""
+        """Refuses the run if any of them would not fit the memory. The first is checked as it opens."""
         self._negotiation = negotiated(self._checked)
         passes = list(plan_passes(self._negotiation.running, self._concluded))
-        for each in passes:
+        for each in passes[1:]:
             require_memory(list(self._scheduler(each).stages.values()))
         return passes
 

@@ -67,8 +67,8 @@ class Scheduler:
         surveying: Collection[str] = (),
     ) -> None:
         self.stages = _staged(steps, formats, surveying, None)
-        may_lag = any(each.node.flowbss_in_background and each.node.pace == "file" for each in steps)
-        if may_lag and (threads := thread_count()) > 1 and has_ample_memory(list(self.stages.values())):
+        self._may_lag = any(each.node.flowbss_in_background and each.node.pace == "file" for each in steps)
+        if self._may_lag and (threads := thread_count()) > 1 and has_ample_memory(list(self.stages.values())):
             self.stages = _staged(steps, formats, surveying, Semaphore(threads))
         self.steps = [each.step for each in sorted(steps, key=lambda each: order.index(each.step.name))]
         """What the graph says of each stage, in the order of its file."""
@@ -104,8 +104,10 @@ class Scheduler:
             for stage in stages:
                 closing.callback(stage.close)
                 stage.open()
-            if any(stage.in_background for stage in self._others):
-                closing.enter_context(threadpool_limits(1))  # BLAS's idle threads spin on the nodes' cores
+            # BLAS's idle threads spin on the cores of background nodes. Their number also changes how it
+            # rounds, so it is the same where those nodes stay in the foreground.
+            if self._may_lag:
+                closing.enter_context(threadpool_limits(1))
             yield
 
     def stream(self, progress: Progress | None, packet: int) -> None:

@@ -95,10 +95,6 @@ class Stage:
             self._background = Background(self._aligned[0].format.items(room), slots)
             self.delay += room
 
-    @property
-    def in_background(self) -> bool:
-        return self._background is not None
-
     def _latency(self) -> float:
         return self.node.latency()
 

@@ -54,8 +54,11 @@ def test_only_a_long_file_with_threads_to_spare_moves_a_node_and_the_order_holds
     assert (found["sum"] != {threading.current_thread()}) == elsewhere
 
 
-def test_blas_gives_up_its_threads_while_a_node_is_in_the_background(graph_file, monkeypatch):
-    monkeypatch.setenv("FLOWBSS_THREADS", "2")
+@pytest.mark.parametrize("threads", "12")
+def test_blas_gives_up_its_threads_to_a_node_that_can_work_in_the_background(
+    graph_file, monkeypatch, threads
+):
+    monkeypatch.setenv("FLOWBSS_THREADS", threads)
     scheduler = schedule(read_graph(graph_file(GRAPH), [RunningSum]), {"input": (noise(1, 4 * RATE), RATE)})
     with threadpool_limits(2):
         before = threadpool_info()
