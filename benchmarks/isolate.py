@@ -64,18 +64,25 @@ def ceaseless(folder: Path) -> None:
 
 
 def speed(folder: Path) -> None:
-    """The first scene of each set. The peer is told the count, and gets float64, as soundfile reads it."""
-    harness.header(
-        "set", "seconds", "pyroomacoustics AuxIVA, 4,096", "times as fast", "at 48 kHz", "times as long"
-    )
+    """Mean seconds a scene. The peer is told the count, and gets float64, as soundfile reads it."""
+    peer = peers.on_audio(peers.auxiva_gauss, 50, 4096)
+    columns = "seconds", "pyroomacoustics AuxIVA, 4,096", "times as fast", "by scene"
+    harness.header("set", *columns, "at 48 kHz", "times as long")
     for name in ("dialogue", "meeting"):
-        scene = next(conversations.load(folder, name))
-        peers.stft(scene.mixture, 4096)  # librosa compiles at its first call
-        audio = scene.mixture.astype(np.float32)
-        ours, _ = timed(flowbss.isolate, audio, scene.rate, repeats=3)
-        theirs, _ = timed(peers.on_audio(peers.auxiva_gauss, 50, 4096), scene, repeats=1)
-        full, _ = timed(flowbss.isolate, soxr.resample(audio.T, scene.rate, 48000).T, 48000, repeats=2)
-        harness.row(name, ours, theirs, theirs / ours, full, f"{full / ours:.2f}")
+        times = []
+        for scene in conversations.load(folder, name, conversations.FEW):
+            peers.stft(scene.mixture, 4096)  # librosa compiles at its first call
+            audio = scene.mixture.astype(np.float32)
+            full = soxr.resample(audio.T, scene.rate, 48000).T
+            runs = (
+                timed(flowbss.isolate, audio, scene.rate, repeats=3),
+                timed(peer, scene, repeats=1),
+                timed(flowbss.isolate, full, 48000, repeats=2),
+            )
+            times.append([seconds for seconds, _ in runs])
+        ours, theirs, full = np.mean(times, axis=0)
+        each = "; ".join(f"{row[1] / row[0]:.1f}" for row in times)
+        harness.row(name, ours, theirs, theirs / ours, each, full, f"{full / ours:.2f}")
 
 
 def _repeated(folder: Path, times: int, threads: int = 1) -> None:
