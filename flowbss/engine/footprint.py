@@ -54,17 +54,21 @@ def peak_bytes(stages: Sequence[Stage]) -> float:
     duration = _duration(stages)
     nearest, furthest, rates = np.reshape([*_spans(stages)], (-1, 3)).T
     end = min(duration, 2 * furthest.max(initial=0))  # a longer recording holds no more
-    peak = 0.0
-    for stage in stages:
-        window = min(end, _window(stage))
-        moments = stage.node.input_delay + np.linspace(window, end, 5)[:, None]
-        held = (np.clip(moments - nearest, 0, end) - np.clip(moments - furthest, 0, end)) @ rates
-        # A window's packets are joined into a copy, and the result takes their place. If more is to come,
-        # the window is copied again while the result is there.
-        taken, given = window * _rate(stage.queues), window * _rate(stage.outlets)
-        copies = taken + given if duration > window else max(taken, given)
-        peak = max(peak, held.max() + copies + stage.node.flowbss_working_bytes)
+    starts, windows, taken, given, working = np.transpose([_demands(stage, end) for stage in stages])
+    moments = (starts + np.linspace(windows, end, 5))[..., None]
+    held = (np.clip(moments - nearest, 0, end) - np.clip(moments - furthest, 0, end)) @ rates
+    # A window's packets are joined into a copy, and the result takes their place. If more is to come,
+    # the window is copied again while the result is there.
+    copies = np.where(duration > windows, taken + given, np.maximum(taken, given))
+    peak = float((held.max(axis=0) + copies + working).max())
     return peak + sum(stage.node.flowbss_held_bytes for stage in stages)
+
+
+def _demands(stage: Stage, end: float) -> tuple[float, ...]:
+    """A node's delay and window in seconds, and the bytes that it takes, gives and works in for a window."""
+    node, window = stage.node, min(end, _window(stage))
+    taken, given = (window * _rate(ports) for ports in (stage.queues, stage.outlets))
+    return node.input_delay, window, taken, given, node.flowbss_working_bytes
 
 
 def _spans(stages: Sequence[Stage]) -> Iterator[tuple[float, float, float]]:
