@@ -99,7 +99,8 @@ def main(given: str = "") -> None:
         site = next((folder / "venv" / "lib").glob("python*/site-packages"))
         check_files(site)
         check_commands(programs, site / "flowbss" / "example" / "mixture.flac", folder)
-        location = what if "://" in str(what) else Path(what).as_uri()
+        location = str(what) if "://" in str(what) else Path(what).as_uri()
+        location = location.replace("git+file:///", "git+file://localhost/")  # older pips insist on a host
         run(*pip, "install", "--no-compile", f"flowbss[studio] @ {location}", folder=folder)
         check_studio(programs, folder)
     print(f"{given or 'The wheel'} installs and works.")
