@@ -54,13 +54,14 @@ def peak_bytes(stages: Sequence[Stage]) -> float:
     duration = _duration(stages)
     nearest, furthest, rates = np.reshape([*_spans(stages)], (-1, 3)).T
     end = min(duration, 2 * furthest.max(initial=0))  # a longer recording holds no more
-    starts, windows, taken, given, working = np.transpose([_demands(stage, end) for stage in stages])
+    demands = [_demands(stage, end) for stage in stages]
+    starts, windows, taken, given, working = np.reshape(demands, (-1, 5)).T
     moments = (starts + np.linspace(windows, end, 5))[..., None]
     held = (np.clip(moments - nearest, 0, end) - np.clip(moments - furthest, 0, end)) @ rates
     # A window's packets are joined into a copy, and the result takes their place. If more is to come,
     # the window is copied again while the result is there.
     copies = np.where(duration > windows, taken + given, np.maximum(taken, given))
-    peak = float((held.max(axis=0) + copies + working).max())
+    peak = float((held.max(axis=0) + copies + working).max(initial=0))
     return peak + sum(stage.node.flowbss_held_bytes for stage in stages)
 
 
