@@ -129,7 +129,8 @@ def test_a_recording_whose_second_microphone_comes_late_is_separated_with_a_warn
     assert gain(truth[:, -RATE:], found[:, -RATE:], mixture[:, -RATE:]) > 6
 
 
-def test_learning_leaves_no_audio_for_the_garbage_collector():
+def test_learning_leaves_no_audio_for_the_garbage_collector(monkeypatch):
+    monkeypatch.setenv("FLOWBSS_THREADS", "1")  # a job holds its arrays until another thread wakes to drop it
     mixture, _ = scene(seconds=6)
     run("parts/teacher.yaml", mixture)
     gc.collect()
