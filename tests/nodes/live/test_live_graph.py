@@ -1,5 +1,6 @@
 import gc
 import threading
+import time
 import tracemalloc
 
 import numpy as np
@@ -129,8 +130,7 @@ def test_a_recording_whose_second_microphone_comes_late_is_separated_with_a_warn
     assert gain(truth[:, -RATE:], found[:, -RATE:], mixture[:, -RATE:]) > 6
 
 
-def test_learning_leaves_no_audio_for_the_garbage_collector(monkeypatch):
-    monkeypatch.setenv("FLOWBSS_THREADS", "1")  # a job holds its arrays until another thread wakes to drop it
+def test_learning_leaves_no_audio_for_the_garbage_collector():
     mixture, _ = scene(seconds=6)
     run("parts/teacher.yaml", mixture)
     gc.collect()
@@ -138,6 +138,10 @@ def test_learning_leaves_no_audio_for_the_garbage_collector(monkeypatch):
     tracemalloc.start()
     try:
         run("parts/teacher.yaml", mixture)
+        for _ in range(100):  # a cancelled job holds its arrays until its thread wakes; a cycle, for ever
+            if tracemalloc.get_traced_memory()[0] < mixture.nbytes / 4:
+                break
+            time.sleep(0.05)
         assert tracemalloc.get_traced_memory()[0] < mixture.nbytes / 4
     finally:
         tracemalloc.stop()
