@@ -1,4 +1,4 @@
-"""Tuning glibc's allocator for windows of sound. Only processes that are ours to tune ask for it."""
+"""Tuning glibc's allocator for windows of sound. The command and a batch's workers ask for it."""
 
 import ctypes
 import sys
